@@ -1,0 +1,57 @@
+/* Adding and removing text so that it looks as if the file's author had done it. */
+#ifndef REFACTOR_LAYOUT_H
+#define REFACTOR_LAYOUT_H
+
+#include "refactor/refactor.h"
+
+const char *span_text(Refactoring *r, Span span);
+Snippet span_snippet(Refactoring *r, Span span);
+
+/* The line end that is in use around `site`. */
+const char *layout_newline(Refactoring *r, Site site);
+
+/* The white space that starts the line of `site`. */
+const char *layout_indentation(Refactoring *r, Site site);
+
+/* One level of indentation in this file. */
+const char *layout_indent_step(Refactoring *r, const Name *file);
+
+/* Whether the file puts the { of a function, or of a statement, on a line of its own. */
+bool layout_brace_on_own_line(Refactoring *r, const Name *file, bool of_function);
+
+Site layout_line_start(Refactoring *r, Site site);
+
+/* Whether nothing but white space and comments shares lines with the span. */
+bool layout_owns_lines(Refactoring *r, Span span);
+
+/* The span grown to whole lines, trailing comment and line end included, if it owns them. */
+Span layout_lines(Refactoring *r, Span span);
+
+/* The same, with the comment directly above. */
+Span layout_with_comment(Refactoring *r, Span span);
+
+/* A copy of whole lines with the indentation `from` changed to `to`. Directives, blank lines and
+ * the insides of spliced tokens stay as they are. */
+Snippet layout_reindent(Refactoring *r, Span lines, const char *from, const char *to);
+
+/* "#if ..." for a line at `site`, indented as its neighbours are, with its line end. */
+const char *layout_directive(Refactoring *r, Site site, const char *keyword, const char *operand);
+
+/* The line that opens a conditional for `cond`: #ifdef or #ifndef where that says it. Refuses, and
+ * returns NULL, if the condition cannot be written. */
+const char *layout_if(Refactoring *r, Site site, Cond cond);
+
+/* Puts the span, on lines of its own, under #if and #endif. */
+bool wrap_in_conditional(Refactoring *r, Span span, Cond cond);
+
+/* Refuses if the span holds part of a conditional and not all of it. */
+bool require_whole_conditionals(Refactoring *r, Span span);
+
+/* Deletes the span, with its lines if it owns them, else with the white space on one side. */
+bool layout_delete(Refactoring *r, Span span);
+
+/* After all deletions: removes the conditionals that they emptied and the blank lines that they
+ * doubled. */
+bool layout_tidy(Refactoring *r);
+
+#endif
