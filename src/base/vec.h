@@ -27,7 +27,7 @@
 
 /* Points `item` at each element in turn. The vector must not grow meanwhile. */
 #define vec_each(item, vec)                                                                        \
-	for (__typeof__(&*(vec)->items)(item) = (vec)->items;                                          \
+	for (__typeof__ (&*(vec)->items)(item) = (vec)->items;                                         \
 	     (item) && (item) < (vec)->items + (vec)->count; (item)++)
 
 void *vec_grow(const void *items, size_t count, size_t wanted, size_t *capacity, size_t item_size);

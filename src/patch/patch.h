@@ -30,7 +30,7 @@ typedef struct {
 	const Name *file;
 	const Source *before; /* NULL: the file is new */
 	bool deleted;
-	bool generated; /* git ignores it: it is written, and never committed */
+	bool generated;  /* git ignores it: it is written, and never committed */
 	VEC(Edit) edits; /* by start; insertions at one place stay in the order they came */
 } FileChange;
 

@@ -84,8 +84,8 @@ typedef enum {
  * ends at an added #endif without lexemes, at the end of the file. */
 typedef struct Directive {
 	DirectiveKind kind;
-	uint32_t first, end; /* its lexemes, from the # on; operands start at first + 2 */
-	Span span;           /* its whole lines, with the last line end */
+	uint32_t first, end;             /* its lexemes, from the # on; operands start at first + 2 */
+	Span span;                       /* its whole lines, with the last line end */
 	const struct Directive *next;    /* in a conditional: the following #elif, #else or #endif */
 	const struct Directive *opening; /* in a conditional: its #if */
 	const struct Directive *parent;  /* the branch that holds it, or its conditional; or NULL */

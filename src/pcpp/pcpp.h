@@ -11,11 +11,12 @@
 
 enum {
 	INCLUDE_DEPTH_LIMIT = 200,
-	INCLUDE_COUNT_LIMIT = 500000,     /* files entered in one unit */
-	EXPANSION_TOKEN_LIMIT = 8 << 20,  /* tokens made for one call in running text */
-	EXPANSION_DEPTH_LIMIT = 1000,     /* calls within arguments of calls */
+	INCLUDE_COUNT_LIMIT = 500000,    /* files entered in one unit */
+	EXPANSION_TOKEN_LIMIT = 8 << 20, /* tokens made for one call in running text */
+	EXPANSION_DEPTH_LIMIT = 1000,    /* calls within arguments of calls */
 	CONDITIONAL_DEPTH_LIMIT = 1000,
-	TEST_CASE_LIMIT = 4096, /* cases of one comparison in #if; past it, the test is an opaque atom */
+	TEST_CASE_LIMIT =
+		4096, /* cases of one comparison in #if; past it, the test is an opaque atom */
 };
 
 typedef struct {

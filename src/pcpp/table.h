@@ -64,8 +64,8 @@ typedef struct {
 typedef struct {
 	Cell *cell;
 	Cond cond;
-	bool merges;      /* `item` is a list of Alternatives to add */
-	bool finds_root;  /* the first write of the cell in its recording that has a site */
+	bool merges;     /* `item` is a list of Alternatives to add */
+	bool finds_root; /* the first write of the cell in its recording that has a site */
 	const void *item;
 	Site site, root;
 	const Alternatives *before, *after; /* of the last time it was carried out */

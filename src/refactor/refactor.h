@@ -25,11 +25,11 @@ typedef struct Refactoring Refactoring;
 typedef enum { APPLIES_NOWHERE, APPLIES_TO_NAME, APPLIES_TO_RANGE, APPLIES_TO_LINE } AppliesTo;
 
 typedef struct {
-	const char *name;      /* "extract-macro" */
-	const char *arguments; /* "RANGE NAME" */
-	const char *summary;   /* one sentence */
-	const char *example;   /* a command line, without "crefact " */
-	size_t least, most;    /* arguments; SIZE_MAX for any number */
+	const char *name;          /* "extract-macro" */
+	const char *arguments;     /* "RANGE NAME" */
+	const char *summary;       /* one sentence */
+	const char *example;       /* a command line, without "crefact " */
+	size_t least, most;        /* arguments; SIZE_MAX for any number */
 	const OptionSpec *options; /* its own, up to one without a name; may be NULL */
 	AppliesTo applies_to;
 	uint32_t kinds; /* for APPLIES_TO_NAME: 1 << EntityKind for each kind that it takes */
@@ -54,8 +54,8 @@ struct Refactoring {
 	const char *summary; /* the subject of a commit: "Rename count to total" */
 	const char *details; /* its body, or NULL */
 	Check check;
-	VEC(Span) rebinds;   /* text, as it was, whose names are meant to bind otherwise afterwards */
-	EntityVec ties;      /* on a refusal that --together would lift: the tied entities */
+	VEC(Span) rebinds; /* text, as it was, whose names are meant to bind otherwise afterwards */
+	EntityVec ties;    /* on a refusal that --together would lift: the tied entities */
 };
 
 /* The table, by name, up to a NULL. */

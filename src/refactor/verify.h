@@ -12,7 +12,8 @@ UnitResultVec affected_units(Refactoring *r);
  * NULL, only occurrences of those names are compared. */
 bool verify_bindings(Refactoring *r, const UnitResultVec *units, const NameVec *names);
 
-/* Refuses unless the expanded tokens of these units are the same in every feasible configuration. */
+/* Refuses unless the expanded tokens of these units are the same in every feasible configuration.
+ */
 bool verify_tokens(Refactoring *r, const UnitResultVec *units);
 
 #endif

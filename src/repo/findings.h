@@ -33,7 +33,8 @@ typedef enum {
 typedef enum {
 	UNBOUND, /* nothing declares it, or it is a member of a type that is not known */
 	GUESSED, /* in code that does not parse; `declaration` is what is visible there */
-	IMPLIED, /* in a dropped argument or an unused macro, or declared in other configurations only */
+	IMPLIED, /* in a dropped argument or an unused macro, or declared in other configurations only
+	          */
 	BOUND,
 } Certainty;
 

@@ -12,9 +12,9 @@ typedef struct {
 	StringVec flags;      /* -I, -D, -U and -include in order, as two words each */
 	StringVec assume, exclude, read_only;
 	bool only_listed;
-	bool no_reuse; /* analyse every header anew in every unit */
-	bool no_cache; /* neither read nor write the index in .crefact/ */
-	unsigned jobs; /* 0: one for each core */
+	bool no_reuse;          /* analyse every header anew in every unit */
+	bool no_cache;          /* neither read nor write the index in .crefact/ */
+	unsigned jobs;          /* 0: one for each core */
 	const char *unresolved; /* the default for --unresolved, or NULL */
 	bool strict;
 } Settings;

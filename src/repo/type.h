@@ -9,7 +9,8 @@
 typedef enum {
 	TYPE_UNKNOWN,
 	TYPE_FOREIGN, /* `name` is a type that nothing here declares, or the type of a member of one */
-	TYPE_BASIC,   /* void and the arithmetic types, by `basic`; 0 there for the value of an operator */
+	TYPE_BASIC,   /* void and the arithmetic types, by `basic`; 0 there for the value of an operator
+	               */
 	TYPE_ENUM,    /* `name` is its tag, if any */
 	TYPE_RECORD,  /* `record`, or else the struct or union of file scope with the tag `name` */
 	TYPE_TYPEDEF, /* `name`; `base` if it is of block scope, else it is looked up when needed */
