@@ -46,6 +46,7 @@ typedef struct {
 typedef struct {
 	Cell **cells;
 	size_t capacity;
+	Slab slab;
 } Table;
 
 Cell *table_add(Table *table, const Name *name);
@@ -74,6 +75,7 @@ typedef struct {
 typedef struct {
 	VEC(Read) reads;
 	VEC(Write) writes;
+	size_t failures; /* of store_replay() */
 } Recording;
 
 /* The state of all cells during one unit. Starts zeroed. */
@@ -84,7 +86,8 @@ typedef struct {
 	Recording recording;
 	VEC(Cell *) used;
 	Pool lists;
-	Slab scratch;
+	Alternatives *draft;
+	size_t draft_capacity;
 	Map *frozen; /* if set, the values of a finished unit, by cell */
 } Store;
 

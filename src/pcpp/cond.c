@@ -1,0 +1,267 @@
+/* Each atom is one BDD variable, numbered in the order of first use.
+ *
+ * The bounds of an option must imply each other although new ones turn up at any time. So a new
+ * bound k between the known bounds low and high is not its bare variable v but
+ *
+ *     at_least(k) = at_least(high) || (at_least(low) && v)
+ *
+ * which leaves every assignment of the variables consistent, and v may still be read as
+ * "option >= k". Every result is pinned, so a Cond needs no reference counting. */
+#include "pcpp/cond.h"
+
+#include "base/hash.h"
+#include "base/map.h"
+
+#include <bdd.h>
+#include <string.h>
+
+enum {
+	FIRST_NODES = 20000,
+	FIRST_VARIABLES = 512,
+	NODES_PER_CACHE_ENTRY = 8,
+	RESULT_SLOTS = 1 << 18
+};
+
+typedef struct {
+	int64_t bound;
+	Cond cond;
+} Bound;
+
+typedef struct {
+	Cond plain[ATOM_FORCED + 1]; /* by AtomKind; COND_FALSE until it is used */
+	VEC(Bound) bounds;           /* ascending */
+} NamedAtoms;
+
+typedef struct {
+	Cond a, b, result;
+	int32_t op;
+} Result;
+
+static struct {
+	AtomVec atoms; /* by variable */
+	Map by_name;   /* NamedAtoms */
+	Map unforced;
+	Result *results; /* BuDDy has a cache too, but a call into it costs far more than a look here */
+	bool overflowed;
+} manager;
+
+/* BuDDy's stack of intermediate results. bdd_setvarnum() allocates it without clearing it, and a
+ * collection may read a slot that was claimed and not yet written. */
+extern int *bddrefstack;
+
+static void on_error(int code)
+{
+	(void)code;
+	manager.overflowed = true;
+}
+
+static void start(void)
+{
+	bdd_init(FIRST_NODES, FIRST_NODES / NODES_PER_CACHE_ENTRY);
+	bdd_error_hook(on_error);
+	bdd_gbc_hook(NULL);
+	bdd_setcacheratio(NODES_PER_CACHE_ENTRY * 2);
+	bdd_setmaxincrease(COND_NODE_LIMIT / 4);
+	bdd_setmaxnodenum(COND_NODE_LIMIT);
+	bdd_setminfreenodes(50);
+	manager.results = calloc(RESULT_SLOTS, sizeof(Result));
+	if (!manager.results)
+		memory_exhausted();
+}
+
+static Cond new_variable(Atom atom)
+{
+	if (!manager.results)
+		start();
+	int variable = (int)manager.atoms.count;
+	if (variable >= bdd_varnum()) {
+		bdd_setvarnum(variable ? 2 * variable : FIRST_VARIABLES);
+		memset(bddrefstack, 0, (2 * (size_t)bdd_varnum() + 4) * sizeof(int));
+	}
+	vec_push(&manager.atoms, atom);
+	return bdd_ithvar(variable);
+}
+
+Cond cond_apply(CondOperator op, Cond a, Cond b)
+{
+	static const int operators[] = {bddop_and, bddop_or, bddop_diff};
+	if (op != COND_MINUS && a > b) {
+		Cond swap = a;
+		a = b;
+		b = swap;
+	}
+	uint64_t hash = ((uint64_t)a << 32 | (uint64_t)b << 2 | op) * 0x9e3779b97f4a7c15U;
+	Result *slot = &manager.results[(hash >> 40) % RESULT_SLOTS];
+	if (slot->a != a || slot->b != b || slot->op != (int32_t)op)
+		*slot = (Result){a, b, bdd_addref(bdd_apply(a, b, operators[op])), (int32_t)op};
+	return slot->result;
+}
+
+Cond cond_choose(Cond test, Cond then, Cond otherwise)
+{
+	if (test == COND_TRUE || then == otherwise)
+		return then;
+	return test == COND_FALSE ? otherwise : bdd_addref(bdd_ite(test, then, otherwise));
+}
+
+static Cond bound_cond(NamedAtoms *named, Atom atom)
+{
+	size_t at = 0;
+	while (at < named->bounds.count && named->bounds.items[at].bound < atom.bound)
+		at++;
+	bool is_highest = at == named->bounds.count;
+	if (!is_highest && named->bounds.items[at].bound == atom.bound)
+		return named->bounds.items[at].cond;
+
+	Cond low = at ? named->bounds.items[at - 1].cond : COND_TRUE;
+	Cond high = is_highest ? COND_FALSE : named->bounds.items[at].cond;
+	Cond variable = new_variable(atom);
+	Bound added = {atom.bound, cond_or(high, cond_and(low, variable))};
+	vec_reserve(&named->bounds, 1);
+	Bound *bounds = named->bounds.items;
+	memmove(bounds + at + 1, bounds + at, (named->bounds.count++ - at) * sizeof *bounds);
+	bounds[at] = added;
+	return added.cond;
+}
+
+Cond cond_atom(Atom atom)
+{
+	NamedAtoms *named = map_get(&manager.by_name, map_key(atom.name));
+	if (!named) {
+		named = NEW(NamedAtoms);
+		map_put(&manager.by_name, map_key(atom.name), named);
+	}
+	if (atom.kind == ATOM_AT_LEAST)
+		return atom.bound == INT64_MIN ? COND_TRUE : bound_cond(named, atom);
+	if (named->plain[atom.kind] == COND_FALSE)
+		named->plain[atom.kind] = new_variable((Atom){atom.kind, atom.name, 0});
+	return named->plain[atom.kind];
+}
+
+Cond cond_defined(const Name *option)
+{
+	return cond_atom((Atom){ATOM_DEFINED, option, 0});
+}
+
+Cond cond_defined_if_known(const Name *option)
+{
+	const NamedAtoms *named = map_get(&manager.by_name, map_key(option));
+	return named ? named->plain[ATOM_DEFINED] : COND_FALSE;
+}
+
+Cond cond_at_least(const Name *option, int64_t bound)
+{
+	Cond defined = cond_defined(option);
+	Cond value = cond_atom((Atom){ATOM_AT_LEAST, option, bound});
+	return bound > 0 ? cond_and(defined, value) : cond_or(cond_not(defined), value);
+}
+
+/* The children of a pinned node live as long as it does. */
+Atom cond_split(Cond cond, Cond *high, Cond *low)
+{
+	*high = bdd_high(cond);
+	*low = bdd_low(cond);
+	return manager.atoms.items[bdd_var(cond)];
+}
+
+static bool is_constant(Cond cond)
+{
+	return cond == COND_FALSE || cond == COND_TRUE;
+}
+
+static void gather_atoms(Cond cond, Map *seen, AtomVec *atoms)
+{
+	if (is_constant(cond) || !map_add(seen, (uint64_t)cond))
+		return;
+	int variable = bdd_var(cond);
+	if (map_add(seen, ~(uint64_t)variable))
+		vec_push(atoms, manager.atoms.items[variable]);
+	gather_atoms(bdd_high(cond), seen, atoms);
+	gather_atoms(bdd_low(cond), seen, atoms);
+}
+
+static int by_name_kind_bound(const void *left, const void *right)
+{
+	const Atom *a = left;
+	const Atom *b = right;
+	if (a->name != b->name)
+		return name_compare(a->name, b->name);
+	if (a->kind != b->kind)
+		return (int)a->kind - (int)b->kind;
+	return (a->bound > b->bound) - (a->bound < b->bound);
+}
+
+AtomVec cond_atoms(Cond cond)
+{
+	Map seen = {0};
+	AtomVec atoms = {0};
+	gather_atoms(cond, &seen, &atoms);
+	vec_sort(&atoms, by_name_kind_bound);
+	return atoms;
+}
+
+typedef struct {
+	Cond (*value)(void *context, Atom atom);
+	void *context;
+	Map *done;
+} Substitution;
+
+static Cond substitute(const Substitution *s, Cond cond)
+{
+	if (is_constant(cond))
+		return cond;
+	const Cond *known = map_get(s->done, (uint64_t)cond);
+	if (known)
+		return *known;
+
+	Cond high;
+	Cond low;
+	Cond test = s->value(s->context, cond_split(cond, &high, &low));
+	high = test == COND_FALSE ? COND_FALSE : substitute(s, high);
+	low = test == COND_TRUE ? COND_FALSE : substitute(s, low);
+	Cond *result = memory_alloc_plain(sizeof *result);
+	*result = cond_choose(test, high, low);
+	map_put(s->done, (uint64_t)cond, result);
+	return *result;
+}
+
+Cond cond_substitute(Cond cond, Cond (*value)(void *context, Atom atom), void *context)
+{
+	Map done = {0};
+	return substitute(&(Substitution){value, context, &done}, cond);
+}
+
+static Cond never_forced(void *context, Atom atom)
+{
+	(void)context;
+	return atom.kind == ATOM_FORCED ? COND_FALSE : cond_atom(atom);
+}
+
+Cond cond_unforced(Cond cond)
+{
+	return substitute(&(Substitution){never_forced, NULL, &manager.unforced}, cond);
+}
+
+Cond cond_given(Cond cond, Cond given)
+{
+	if (cond_implies(given, cond))
+		return COND_TRUE;
+	if (given == COND_TRUE || !cond_overlaps(cond, given))
+		return cond_and(cond, given);
+	return bdd_addref(bdd_simplify(cond, given));
+}
+
+size_t cond_size(Cond cond)
+{
+	return is_constant(cond) ? 0 : (size_t)bdd_nodecount(cond);
+}
+
+size_t cond_nodes_in_use(void)
+{
+	return manager.results ? (size_t)bdd_getnodenum() : 0;
+}
+
+bool cond_overflowed(void)
+{
+	return manager.overflowed;
+}
