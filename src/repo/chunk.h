@@ -10,7 +10,7 @@ typedef VEC(Chunk *) ChunkVec;
 /* NULL if there is nothing in the findings. Keeps no pointer into them. */
 Chunk *chunk_encode(const Findings *findings);
 
-/* A hash of the content. */
+/* A hash of the content, with conditions taken as functions. */
 uint64_t chunk_id(const Chunk *chunk);
 
 /* Appends the occurrences whose name or piece is `name`; all of them if it is NULL. */
@@ -21,5 +21,8 @@ void chunk_details(Chunk *chunk, Findings *into);
 
 /* False only if no occurrence has this name or piece. Does not load the chunk. */
 bool chunk_may_mention(const Chunk *chunk, const Name *name);
+
+/* Whether its details have any `ruled_out`. Does not load the chunk. */
+bool chunk_rules_out(const Chunk *chunk);
 
 #endif
