@@ -14,6 +14,15 @@ typedef struct {
 Target target_of(Refactoring *r, const char *argument);
 const Entity *target_entity(Refactoring *r, size_t index);
 
+/* The kinds that --kind allows, as 1 << EntityKind; `otherwise` without it, and 0 if it is bad. */
+uint32_t target_kinds(Refactoring *r, uint32_t otherwise);
+
+/* Whether the entity, or one of its alternatives, is of one of these kinds. */
+bool entity_has_kind(const Entity *entity, uint32_t kinds);
+
+/* Whether the site is in a file below the root. */
+bool site_in_project(Site site);
+
 /* FILE:LINE-LINE, as whole lines with their last line end, or FILE:LINE:COL-LINE:COL. */
 bool target_range(Refactoring *r, size_t index, Span *range);
 
