@@ -6,6 +6,11 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+bool bytes_equal(const Text *a, const Text *b)
+{
+	return a->length == b->length && (!a->length || memcmp(a->bytes, b->bytes, a->length) == 0);
+}
+
 bool descriptor_read(int descriptor, Text *bytes)
 {
 	for (;;) {

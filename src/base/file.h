@@ -4,6 +4,8 @@
 
 #include "base/text.h"
 
+bool bytes_equal(const Text *a, const Text *b);
+
 /* Appends all that is left to read. */
 bool descriptor_read(int descriptor, Text *bytes);
 bool descriptor_write(int descriptor, const void *bytes, size_t size);
