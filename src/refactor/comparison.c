@@ -194,8 +194,30 @@ Cond comparison_cond(Comparison *c, Cond before)
 	return *known;
 }
 
+static bool forces(Repo *repo, const UnitResult *result, Atom atom)
+{
+	vec_each (branch, &repo_details(repo, result)->branches) {
+		AtomVec atoms = branch->forced ? cond_atoms(branch->taken) : (AtomVec){0};
+		vec_each (each, &atoms)
+			if (each->kind == ATOM_FORCED && each->name == atom.name)
+				return true;
+	}
+	return false;
+}
+
+/* Where a test is forced on one side only, no configuration of the other side corresponds. */
+static Cond shared_atom(void *context, Atom atom)
+{
+	const Comparison *c = context;
+	bool shared = atom.kind != ATOM_FORCED ||
+	              forces(c->r->repo, c->before, atom) == forces(c->repo_after, c->after, atom);
+	return shared ? cond_atom(atom) : COND_FALSE;
+}
+
 Cond comparison_feasible(Comparison *c, Cond after)
 {
+	if (after != COND_FALSE && !c->old_names.count)
+		after = cond_substitute(after, shared_atom, c);
 	if (after != COND_FALSE && c->old_names.count)
 		after = cond_substitute(after, rename_atom, &c->old_names);
 	if (after == COND_FALSE)

@@ -37,6 +37,9 @@ Snippet layout_reindent(Refactoring *r, Span lines, const char *from, const char
 /* "#if ..." for a line at `site`, indented as its neighbours are, with its line end. */
 const char *layout_directive(Refactoring *r, Site site, const char *keyword, const char *operand);
 
+/* A directive's line up to its keyword, such as "#  ". */
+const char *layout_directive_prefix(Refactoring *r, const Directive *directive);
+
 /* The line that opens a conditional for `cond`: #ifdef or #ifndef where that says it. Refuses, and
  * returns NULL, if the condition cannot be written. */
 const char *layout_if(Refactoring *r, Site site, Cond cond);
@@ -44,14 +47,17 @@ const char *layout_if(Refactoring *r, Site site, Cond cond);
 /* Puts the span, on lines of its own, under #if and #endif. */
 bool wrap_in_conditional(Refactoring *r, Span span, Cond cond);
 
+/* A directive in the span whose conditional reaches beyond it, or NULL. */
+const Directive *layout_cut_conditional(Refactoring *r, Span span);
+
 /* Refuses if the span holds part of a conditional and not all of it. */
 bool require_whole_conditionals(Refactoring *r, Span span);
 
 /* Deletes the span, with its lines if it owns them, else with the white space on one side. */
 bool layout_delete(Refactoring *r, Span span);
 
-/* After all deletions: removes the conditionals that they emptied and the blank lines that they
- * doubled. */
+/* After all edits: removes the lines, branches and conditionals that deletions emptied and the
+ * blank lines that they doubled. Lines next to an insertion stay. */
 bool layout_tidy(Refactoring *r);
 
 #endif

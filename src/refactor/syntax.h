@@ -17,6 +17,9 @@ typedef VEC(Path) PathVec;
  * where the site is in a macro. */
 PathVec paths_to(const Tree *tree, Site site);
 
+/* The same for one of the tree's tokens. */
+PathVec paths_to_token(const Tree *tree, uint32_t index);
+
 /* The last node of this kind on the path, or NULL. */
 const Node *path_find(const Path *path, NodeKind kind);
 
@@ -27,7 +30,8 @@ const Node *path_parent(const Path *path, size_t index);
 Span node_span(const Tree *tree, const Node *node);
 
 /* The text that gives exactly this node's tokens and no others: in running text, within one macro
- * argument or within one macro body. False if there is none, as when it is part of an expansion. */
+ * argument or within one macro body. False if there is none, as when it is part of an expansion.
+ * The outermost such text is taken: a call before the body, an argument before the parameter. */
 bool node_spelling(const Tree *tree, const Node *node, Span *span);
 
 /* The configurations in which the text at `site` is compiled, by the branches around it. */

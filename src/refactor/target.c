@@ -1,6 +1,7 @@
 /* From the user's words to an entity: by its place, by its owner, or by its name alone. */
 #include "refactor/target.h"
 
+#include "refactor/gap.h"
 #include "refactor/place.h"
 
 #include <string.h>
@@ -301,12 +302,6 @@ static void add_targets_at(Refactoring *r, Site site, const Name *name, uint32_t
 	}
 	vec_each (entity, &chosen)
 		add_target(targets, *entity, site);
-}
-
-static bool is_word_byte(char c)
-{
-	return c == '_' || c == '$' || c & 0x80 || (c >= '0' && c <= '9') ||
-	       ((c | 0x20) >= 'a' && (c | 0x20) <= 'z');
 }
 
 static Target target_at_site(Refactoring *r, const char *argument, Site site, uint32_t kinds)
