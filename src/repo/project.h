@@ -4,6 +4,8 @@
 
 #include "pcpp/pcpp.h"
 
+#define PROJECT_CONF_FILE "crefact.conf"
+
 /* From the command line. project_open() adds what crefact.conf says. */
 typedef struct {
 	const char *folder;   /* -C; NULL for the current one */
@@ -45,9 +47,16 @@ typedef enum {
  * walk the tree until something needs that. */
 Project *project_open(const Settings *settings, Diagnostics *diagnostics);
 
+/* The root alone, for a command that must work whatever state crefact.conf or the database is in.
+ * `folder` is Settings.folder. NULL, with an error, if there is no such folder. */
+const char *project_find_root(const char *folder, Diagnostics *diagnostics);
+
 /* The same project, with these texts in place of the files' own. A source with NULL text stands
  * for a deleted file. Sources that did not change stay the same objects in both. */
 Project *project_with(const Project *project, const SourceVec *changed);
+
+/* All that project_with() has laid over the disk to make this project, one source a file. */
+const SourceVec *project_changes(const Project *project);
 
 /* Forgets what has changed on disk since it was read. True if anything had. */
 bool project_refresh(Project *project);
@@ -63,12 +72,19 @@ const char *project_path(const Project *project, const Name *file);
 const Source *project_source(Project *project, const Name *file);
 const LexedFile *project_lexed(Project *project, const Name *file);
 
+/* Why project_source() gives NULL for it; NULL if it does not. */
+const char *project_read_error(Project *project, const Name *file);
+
 /* Lets the memory of a file's text go. */
 void project_forget(Project *project, const Name *file);
 
+/* Changes when something other than the file's own text may change its Source.role, given the same
+ * project_unit_key(). Does not read the file. */
+uint64_t project_role_key(Project *project, const Name *file);
+
 FileClass project_class(const Name *file);
 
-/* Outside the root, in no file, or matched by --read-only. */
+/* Outside the root, in no file, or matched by --read-only or --exclude. */
 bool project_is_read_only(Project *project, const Name *file);
 bool project_is_excluded(Project *project, const Name *file);
 
@@ -96,5 +112,8 @@ LexedFileVec project_prelude(Project *project, const Unit *unit);
 
 /* As the compiler would, and then in the tree. Fast when the same was asked before. */
 Header project_find_header(Project *project, const Unit *unit, const HeaderRequest *request);
+
+/* The name of that header, without reading it. NULL if it is not found. */
+const Name *project_locate_header(Project *project, const Unit *unit, const HeaderRequest *request);
 
 #endif
