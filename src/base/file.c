@@ -37,8 +37,7 @@ bool descriptor_write(int descriptor, const void *bytes, size_t size)
 	return true;
 }
 
-/* Closes the descriptor, and keeps the errno of the first failure. */
-static bool finish(int descriptor, bool done)
+bool descriptor_close(int descriptor, bool done)
 {
 	int reason = errno;
 	bool closed = close(descriptor) == 0;
@@ -50,13 +49,14 @@ static bool finish(int descriptor, bool done)
 bool file_read(const char *path, Text *bytes)
 {
 	int descriptor = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK); /* a pipe must not hang us */
-	return descriptor >= 0 && finish(descriptor, descriptor_read(descriptor, bytes));
+	return descriptor >= 0 && descriptor_close(descriptor, descriptor_read(descriptor, bytes));
 }
 
 bool file_write(const char *path, const void *bytes, size_t size)
 {
 	int descriptor = open(path, O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666);
-	return descriptor >= 0 && finish(descriptor, descriptor_write(descriptor, bytes, size));
+	return descriptor >= 0 &&
+	       descriptor_close(descriptor, descriptor_write(descriptor, bytes, size));
 }
 
 const char *path_join(const char *folder, const char *path)

@@ -10,6 +10,9 @@ bool bytes_equal(const Text *a, const Text *b);
 bool descriptor_read(int descriptor, Text *bytes);
 bool descriptor_write(int descriptor, const void *bytes, size_t size);
 
+/* Closes it after work that was `done` or failed, and keeps the errno of the first failure. */
+bool descriptor_close(int descriptor, bool done);
+
 bool file_read(const char *path, Text *bytes);
 
 /* Creates or overwrites the file in place, so a reader may see a part of it. */

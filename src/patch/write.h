@@ -1,7 +1,6 @@
 /* Applying a patch to the files: all of it or none. doc/writing.md describes the journal.
  *
- * `root` is an absolute real path. Each function says what it did, or why not, in `diagnostics`.
- * A site in them is the start of a file, which may no longer exist. */
+ * `root` is an absolute real path. Each function says what it did, or why not, in `diagnostics`. */
 #ifndef PATCH_WRITE_H
 #define PATCH_WRITE_H
 
