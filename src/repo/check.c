@@ -1,0 +1,269 @@
+/* The analysis notes a problem wherever it meets one, in forced branches and in code that lacks
+ * its header too. Here only those are kept that the compiler at hand would report, given the
+ * right -D flags. Units share most of their chunks, so each chunk is decoded once. */
+#include "repo/check.h"
+
+#include "base/hash.h"
+#include "pcpp/cond_text.h"
+
+#include <string.h>
+
+/* What matters here of one chunk. */
+typedef struct {
+	ProblemVec problems;
+	Cond missing; /* some header is not found */
+} Digest;
+
+typedef struct {
+	Problem problem; /* `cond` is where it counts */
+	const char *condition;
+	const Name *unit;
+	Cond last_seen; /* the problem's whole condition, when it last counted */
+} Found;
+
+typedef struct {
+	Repo *repo;
+	Map digests; /* by chunk_id() */
+	Map by_key;  /* Found */
+	VEC(Found *) found;
+	Map live;       /* the sites of branches whose test can hold */
+	BranchVec idle; /* readings of branches whose test could not */
+} Checker;
+
+static const char *const problem_names[] = {
+	[PROBLEM_SYNTAX] = "syntax",       [PROBLEM_UNDECLARED] = "undeclared",
+	[PROBLEM_NO_MEMBER] = "no-member", [PROBLEM_REDEFINED] = "redefined",
+	[PROBLEM_DIRECTIVE] = "directive", [PROBLEM_LIMIT] = "limit",
+};
+
+static bool in_project(Checker *checker, Site site)
+{
+	return site.file && !strchr("/<", site.file->text[0]) &&
+	       !project_is_excluded(repo_project(checker->repo), site.file);
+}
+
+/* A problem in the body of a system header's macro belongs to the call. */
+static bool place_in_project(Checker *checker, Problem *problem)
+{
+	if (!in_project(checker, problem->site)) {
+		problem->site = problem->call;
+		problem->call = NO_SITE;
+	}
+	return in_project(checker, problem->site);
+}
+
+static const Digest *digest_of(Checker *checker, Chunk *chunk)
+{
+	Digest *digest = map_get(&checker->digests, chunk_id(chunk));
+	if (digest)
+		return digest;
+	digest = NEW(Digest);
+	map_put(&checker->digests, chunk_id(chunk), digest);
+	Findings details = {0};
+	chunk_details(chunk, &details);
+	vec_each (problem, &details.problems)
+		if (cond_unforced(problem->cond) != COND_FALSE && place_in_project(checker, problem))
+			vec_push(&digest->problems, *problem);
+	vec_each (inclusion, &details.missing)
+		digest->missing = cond_or(digest->missing, inclusion->cond);
+	vec_each (branch, &details.branches)
+		if (branch->test != COND_FALSE)
+			map_add(&checker->live, site_key(branch->site));
+		else if (!branch->other_language)
+			vec_push(&checker->idle, *branch);
+	return digest;
+}
+
+static uint64_t problem_key(const Problem *problem)
+{
+	const Name *name = problem->kind == PROBLEM_SYNTAX ? NULL : problem->name;
+	return hash_mix(hash_mix(hash_mix(0, site_key(problem->site)), problem->kind), map_key(name));
+}
+
+static size_t condition_length(const char *condition)
+{
+	return condition ? strlen(condition) : 0;
+}
+
+/* What the unit rules out anyway need not be said. */
+static const char *shortest_condition(Cond cond, Cond allowed)
+{
+	const char *whole = cond_text_or_null(cond);
+	const char *within = cond_text_or_null(cond_given(cond, allowed));
+	return condition_length(within) < condition_length(whole) ? within : whole;
+}
+
+static void keep_shortest(Checker *checker, Found candidate)
+{
+	uint64_t key = problem_key(&candidate.problem);
+	Found *found = map_get(&checker->by_key, key);
+	if (!found) {
+		found = memory_copy(&candidate, sizeof candidate);
+		map_put(&checker->by_key, key, found);
+		vec_push(&checker->found, found);
+	} else if (condition_length(candidate.condition) < condition_length(found->condition)) {
+		*found = candidate;
+	}
+	found->last_seen = candidate.last_seen;
+}
+
+/* The problems of a unit, with those that differ only in their condition or their call joined. */
+static ProblemVec problems_of(Checker *checker, const UnitResult *result, Cond *missing)
+{
+	ProblemVec problems = {0};
+	Map first = {0};
+	vec_each (chunk, &result->chunks) {
+		const Digest *digest = digest_of(checker, *chunk);
+		*missing = cond_or(*missing, digest->missing);
+		vec_each (problem, &digest->problems) {
+			uint64_t key = hash_mix(problem_key(problem), site_key(problem->call));
+			const size_t *at = map_get(&first, key);
+			if (at) {
+				problems.items[*at].cond = cond_or(problems.items[*at].cond, problem->cond);
+				continue;
+			}
+			map_put(&first, key, memory_copy(&problems.count, sizeof problems.count));
+			vec_push(&problems, *problem);
+		}
+	}
+	return problems;
+}
+
+static Cond buildable(Checker *checker, const UnitResult *result, Cond cond)
+{
+	return repo_as_built(checker->repo, result, repo_feasible(checker->repo, result, cond));
+}
+
+static void check_unit(Checker *checker, const UnitResult *result)
+{
+	Cond missing = COND_FALSE;
+	ProblemVec problems = problems_of(checker, result, &missing);
+	/* A header that nothing includes may count on names that its includer would declare. */
+	bool alone = project_class(result->unit->file) == FILE_HEADER;
+	vec_each (problem, &problems) {
+		const Found *known = map_get(&checker->by_key, problem_key(problem));
+		if (known && (!known->condition || known->last_seen == problem->cond))
+			continue;
+		if (alone && (problem->kind == PROBLEM_UNDECLARED || problem->kind == PROBLEM_NO_MEMBER))
+			continue;
+		bool anyway = problem->kind == PROBLEM_LIMIT || problem->kind == PROBLEM_DIRECTIVE;
+		Cond excused = anyway ? COND_FALSE : missing;
+		Found found = {*problem, NULL, result->unit->file, problem->cond};
+		found.problem.cond = buildable(checker, result, cond_minus(problem->cond, excused));
+		if (found.problem.cond == COND_FALSE)
+			continue;
+		Cond allowed = buildable(checker, result, cond_not(excused));
+		found.condition = shortest_condition(found.problem.cond, allowed);
+		keep_shortest(checker, found);
+	}
+}
+
+static Complaint complaint_of(const Found *found)
+{
+	const Problem *problem = &found->problem;
+	return (Complaint){
+		.diagnostic = {SEVERITY_ERROR, problem->site, problem->text->text, found->condition,
+	                   problem->call},
+		.kind = problem_names[problem->kind],
+		.related = problem->related,
+		.unit = found->unit,
+		.flags = cond_flags(problem->cond),
+	};
+}
+
+/* A branch's own test with every name taken for an option; `otherwise` if that is malformed. */
+static Cond test_as_written(const LexedFile *file, const Directive *branch, Cond otherwise)
+{
+	DirectiveKind kind = branch->kind;
+	if (kind == DIRECTIVE_ELSE)
+		return COND_TRUE;
+	Text text = {0};
+	if (kind == DIRECTIVE_IFNDEF || kind == DIRECTIVE_ELIFNDEF)
+		text_add(&text, "!");
+	if (kind != DIRECTIVE_IF && kind != DIRECTIVE_ELIF)
+		text_add(&text, "defined");
+	for (uint32_t i = branch->first + 2; i < branch->end; i++)
+		text_format(&text, " %s", file->lexemes[i].text->text);
+	const char *error = NULL;
+	Cond test = pcpp_evaluate_text("", text_string(&text), &error);
+	return error ? otherwise : test;
+}
+
+/* That no earlier branch of its conditional is taken. */
+static Cond reached_as_written(const LexedFile *file, const Directive *branch)
+{
+	Cond reached = COND_TRUE;
+	const Directive *earlier = directive_opens(branch) ? branch : branch->opening;
+	for (; earlier != branch; earlier = earlier->next)
+		reached = cond_minus(reached, test_as_written(file, earlier, COND_FALSE));
+	return reached;
+}
+
+/* What the directives around a branch leave, if they are at odds with it; else COND_FALSE. A test
+ * that fails by itself, as `#if 0` does, or by a macro's value, is no contradiction. */
+static Cond contradicted_by(const LexedFile *file, const Directive *branch)
+{
+	Cond own = test_as_written(file, branch, COND_TRUE);
+	Cond around = reached_as_written(file, branch);
+	if (branch->kind == DIRECTIVE_ELSE) {
+		own = around;
+		around = COND_TRUE;
+	}
+	for (const Directive *outer = branch->parent; outer; outer = outer->parent)
+		if (!outer->guard)
+			around = cond_and(around, cond_and(reached_as_written(file, outer),
+			                                   test_as_written(file, outer, COND_TRUE)));
+	return own == COND_FALSE || cond_overlaps(own, around) ? COND_FALSE : around;
+}
+
+static void add_contradictions(Checker *checker, ComplaintVec *complaints)
+{
+	vec_each (idle, &checker->idle) {
+		if (!in_project(checker, idle->site) || !map_add(&checker->live, site_key(idle->site)))
+			continue;
+		const LexedFile *file = project_lexed(repo_project(checker->repo), idle->site.file);
+		const Directive *branch = file ? lexed_directive_at(file, idle->site.offset) : NULL;
+		Cond around =
+			branch && directive_is_branch(branch) ? contradicted_by(file, branch) : COND_FALSE;
+		if (around == COND_FALSE)
+			continue;
+		const char *text = string_format(
+			"this branch is never compiled: it contradicts the conditions around it, %s",
+			cond_text(around));
+		vec_push(complaints,
+		         (Complaint){
+					 .diagnostic = {.severity = SEVERITY_WARNING, .site = idle->site, .text = text},
+					 .kind = "contradiction"});
+	}
+}
+
+static int compare_complaints(const void *left, const void *right)
+{
+	const Diagnostic *a = &((const Complaint *)left)->diagnostic;
+	const Diagnostic *b = &((const Complaint *)right)->diagnostic;
+	int order = site_compare(a->site, b->site);
+	return order ? order : strcmp(a->text, b->text);
+}
+
+ComplaintVec check_units(Repo *repo, const UnitResultVec *units)
+{
+	Checker checker = {.repo = repo};
+	ComplaintVec complaints = {0};
+	vec_each (each, units) {
+		const Name *file = (*each)->unit->file;
+		check_unit(&checker, *each);
+		if (!(*each)->failure)
+			continue;
+		const char *text = string_format("this unit could not be analysed: %s", (*each)->failure);
+		vec_push(
+			&complaints,
+			(Complaint){.diagnostic = {.severity = SEVERITY_ERROR, .site = {file, 0}, .text = text},
+		                .kind = "failure",
+		                .unit = file});
+	}
+	vec_each (found, &checker.found)
+		vec_push(&complaints, complaint_of(*found));
+	add_contradictions(&checker, &complaints);
+	vec_sort(&complaints, compare_complaints);
+	return complaints;
+}
