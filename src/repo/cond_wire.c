@@ -12,49 +12,88 @@ enum { CONSTANTS = 2, NOT_IMPORTED = -1 };
 
 static const uint64_t prime = ((uint64_t)1 << 61) - 1;
 
-typedef struct WrittenNode {
-	uint64_t signature;
+typedef struct Written {
+	uint64_t chance;
 	uint32_t number;
-} WrittenNode;
+} Written;
 
-static uint64_t interpolate(uint64_t point, uint64_t high, uint64_t low)
+static uint64_t multiply(uint64_t a, uint64_t b)
 {
-	unsigned __int128 sum = (unsigned __int128)(point & prime) * (high + prime - low) + low;
-	return ((uint64_t)(sum & prime) + (uint64_t)(sum >> 61)) % prime;
+	unsigned __int128 product = (unsigned __int128)a * b;
+	return ((uint64_t)(product & prime) + (uint64_t)(product >> 61)) % prime;
 }
 
-static uint32_t write_atom(CondWriter *writer, Atom atom, uint64_t hash)
+static uint64_t subtract(uint64_t a, uint64_t b)
 {
-	uint32_t known = writer->atoms.count;
-	uint32_t number = numbering_of(&writer->atoms, hash);
-	if (number == known) {
+	return a >= b ? a - b : a + prime - b;
+}
+
+/* By Fermat's little theorem. */
+static uint64_t divide(uint64_t a, uint64_t b)
+{
+	for (uint64_t power = prime - 2; power; power >>= 1, b = multiply(b, b))
+		if (power & 1)
+			a = multiply(a, b);
+	return a;
+}
+
+static uint64_t chance_of(Atom atom)
+{
+	return hash_mix(hash_mix(atom.name->hash, atom.kind), (uint64_t)atom.bound) % prime;
+}
+
+/* A node asks about a bound only between the neighbours that the bound had when it was first met,
+ * which differ from process to process. So its chance is the one given that interval. */
+static uint64_t chance_at_node(Atom atom)
+{
+	uint64_t below = 1;
+	uint64_t above = 0;
+	Cond cond = atom.kind == ATOM_AT_LEAST ? cond_atom(atom) : COND_TRUE;
+	while (cond != COND_FALSE && cond != COND_TRUE) {
+		Cond high;
+		Cond low;
+		Atom neighbour = cond_split(cond, &high, &low);
+		if (neighbour.bound < atom.bound)
+			below = chance_of(neighbour);
+		else if (neighbour.bound > atom.bound)
+			above = chance_of(neighbour);
+		cond = neighbour.bound < atom.bound ? high : low;
+	}
+	uint64_t share = subtract(chance_of(atom), above);
+	return below == 1 && !above ? share : divide(share, subtract(below, above));
+}
+
+static Written write_atom(CondWriter *writer, Atom atom)
+{
+	uint32_t number = numbering_of(&writer->atom_numbers, chance_of(atom));
+	if (number == writer->atoms.count) {
 		wire_put(&writer->atom_bytes, atom.kind);
 		wire_put_signed(&writer->atom_bytes, atom.bound);
 		wire_put_name(&writer->atom_bytes, atom.name);
+		vec_push(&writer->atoms, (Written){chance_at_node(atom), number});
 	}
-	return number;
+	return writer->atoms.items[number];
 }
 
-static WrittenNode write_node(CondWriter *writer, Cond cond)
+static Written write_node(CondWriter *writer, Cond cond)
 {
 	if (cond == COND_FALSE || cond == COND_TRUE)
-		return (WrittenNode){(uint64_t)cond, (uint32_t)cond};
+		return (Written){(uint64_t)cond, (uint32_t)cond};
 	uint32_t at = numbering_of(&writer->visited, (uint64_t)cond);
 	if (at < writer->nodes.count)
 		return writer->nodes.items[at];
-	vec_push(&writer->nodes, (WrittenNode){0});
+	vec_push(&writer->nodes, (Written){0});
 
 	Cond then;
 	Cond otherwise;
-	Atom atom = cond_split(cond, &then, &otherwise);
-	WrittenNode high = write_node(writer, then);
-	WrittenNode low = write_node(writer, otherwise);
-	uint64_t hash = hash_mix(hash_mix(atom.name->hash, atom.kind), (uint64_t)atom.bound);
-	wire_put(&writer->node_bytes, write_atom(writer, atom, hash));
+	Written atom = write_atom(writer, cond_split(cond, &then, &otherwise));
+	Written high = write_node(writer, then);
+	Written low = write_node(writer, otherwise);
+	wire_put(&writer->node_bytes, atom.number);
 	wire_put(&writer->node_bytes, high.number);
 	wire_put(&writer->node_bytes, low.number);
-	writer->nodes.items[at] = (WrittenNode){interpolate(hash, high.signature, low.signature),
-	                                        CONSTANTS + writer->node_count++};
+	uint64_t chance = low.chance + multiply(atom.chance, subtract(high.chance, low.chance));
+	writer->nodes.items[at] = (Written){chance % prime, CONSTANTS + writer->node_count++};
 	return writer->nodes.items[at];
 }
 
@@ -65,9 +104,9 @@ uint32_t cond_writer_add(CondWriter *writer, Cond cond)
 	uint32_t known = writer->roots.count;
 	uint32_t number = numbering_of(&writer->roots, (uint64_t)cond);
 	if (number == known) {
-		WrittenNode node = write_node(writer, cond);
+		Written node = write_node(writer, cond);
 		wire_put(&writer->root_bytes, node.number);
-		writer->signature = hash_mix(writer->signature, node.signature);
+		writer->signature = hash_mix(writer->signature, node.chance);
 	}
 	return CONSTANTS + number;
 }
@@ -82,10 +121,20 @@ static void finish_list(WireOut *out, Numbering *numbering, WireOut *items)
 
 uint64_t cond_writer_finish(CondWriter *writer, WireOut *out)
 {
-	finish_list(out, &writer->atoms, &writer->atom_bytes);
+	finish_list(out, &writer->atom_numbers, &writer->atom_bytes);
 	finish_list(out, &writer->visited, &writer->node_bytes);
 	finish_list(out, &writer->roots, &writer->root_bytes);
 	return writer->signature;
+}
+
+uint64_t cond_signature(Cond cond)
+{
+	CondWriter writer = {0};
+	WireOut unwanted = {0};
+	uint64_t chance = write_node(&writer, cond).chance;
+	cond_writer_finish(&writer, &unwanted);
+	wire_free(&unwanted);
+	return chance;
 }
 
 typedef struct {

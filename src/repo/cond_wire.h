@@ -7,9 +7,9 @@
 
 /* Starts zeroed, and ends with cond_writer_finish(). */
 typedef struct {
-	Numbering roots, visited, atoms;
+	Numbering roots, visited, atom_numbers;
 	WireOut root_bytes, node_bytes, atom_bytes;
-	VEC(struct WrittenNode) nodes; /* by number in `visited` */
+	VEC(struct Written) nodes, atoms; /* by their numbers in `visited` and `atom_numbers` */
 	uint32_t node_count;
 	uint64_t signature;
 } CondWriter;
@@ -20,6 +20,9 @@ uint32_t cond_writer_add(CondWriter *writer, Cond cond);
 /* Writes the table. Returns a hash of the conditions as Boolean functions of their atoms, which
  * does not depend on the order in which this process met the atoms, though the bytes do. */
 uint64_t cond_writer_finish(CondWriter *writer, WireOut *out);
+
+/* The same number in every process for the same set of configurations. */
+uint64_t cond_signature(Cond cond);
 
 /* Starts zeroed but for `bytes`. The table is not looked at until a condition needs it. */
 typedef struct {

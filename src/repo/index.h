@@ -27,8 +27,32 @@ bool index_results(Index *index, const UnitVec *units, UnitResultVec *results);
  * none of them includes and git does not ignore. */
 bool index_all(Index *index, UnitResultVec *results);
 
+/* The chunks of these results that may mention `name`, each once; all of them if it is NULL. The
+ * results are this index's. Asking about the same ones again does not visit their lists. */
+ChunkVec index_chunks_with(Index *index, const UnitResultVec *results, const Name *name);
+
 /* The files below the root, ignored ones too, in which `word` stands as a whole word (line splices
  * aside), comments and strings included. Files of class FILE_OTHER are not looked at. */
 NameVec index_files_with_word(Index *index, const Name *word);
+
+typedef struct {
+	size_t units;    /* that were asked for */
+	size_t analysed; /* of those, in this run */
+	size_t failed;
+} IndexCounts;
+
+IndexCounts index_counts(const Index *index);
+
+/* Brings all of the cache up to date and drops what is stale. If the cache cannot be written, a
+ * warning says so. False if the work was interrupted. */
+bool index_build(Index *index);
+
+/* Analyses one of `count` runs of the units, numbered from 1, and writes their results to a file.
+ * False if the work was interrupted, or with an error. */
+bool index_write_shard(Index *index, unsigned number, unsigned count, const char *path);
+
+/* Copies shards into the cache, where their results count as far as they are true of this tree.
+ * False, with an error, if one cannot be used. */
+bool index_merge_shards(Index *index, const StringVec *paths);
 
 #endif
