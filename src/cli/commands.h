@@ -4,7 +4,8 @@
 
 #include "cli/session.h"
 
-extern const Query query_check, query_help, query_refs, query_show, query_stats, query_undo;
+extern const Query query_check, query_help, query_index, query_refs, query_show, query_stats,
+	query_undo;
 
 /* Each up to one without a name. */
 extern const OptionSpec general_options[], project_options[], change_options[];

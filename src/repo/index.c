@@ -146,6 +146,8 @@ bool index_results(Index *index, const UnitVec *units, UnitResultVec *results)
 	shelf_flush(index->shelf);
 
 	bool finished = index_analyse(index, &tasks);
+	for (Index *each = index; each && !finished; each = each->parent)
+		each->interrupted = true;
 	for (size_t i = 0; i < units->count; i++)
 		if (found[i])
 			vec_push(results, found[i]);
@@ -247,6 +249,11 @@ NameVec index_files_with_word(Index *index, const Name *word)
 	return word_files_find(index->words, index->project, index->shelf->cache, word);
 }
 
+bool index_interrupted(const Index *index)
+{
+	return index->interrupted;
+}
+
 IndexCounts index_counts(const Index *index)
 {
 	return index->counts;
@@ -277,8 +284,7 @@ bool index_build(Index *index)
 			shelf_prune(shelf, &results);
 		set_churn(shelf, 0);
 		stamp_files(shelf);
-		if (!word_files_save(index->words, shelf->cache, &index->progress))
-			return false;
+		word_files_save(index->words, shelf->cache);
 	}
 	const char *error = shelf->cache ? cache_error(shelf->cache) : index->cache_error;
 	if (error)

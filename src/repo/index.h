@@ -35,6 +35,9 @@ ChunkVec index_chunks_with(Index *index, const UnitResultVec *results, const Nam
  * aside), comments and strings included. Files of class FILE_OTHER are not looked at. */
 NameVec index_files_with_word(Index *index, const Name *word);
 
+/* Whether work was ever interrupted, here or in an index made from this one. */
+bool index_interrupted(const Index *index);
+
 typedef struct {
 	size_t units;    /* that were asked for */
 	size_t analysed; /* of those, in this run */

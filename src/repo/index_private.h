@@ -13,6 +13,7 @@ struct Index {
 	Progress progress;
 	Map results; /* Shelved, by key */
 	IndexCounts counts;
+	bool interrupted;
 	const char *cache_error; /* why the cache could not be made */
 	bool cache_made;         /* in this run */
 

@@ -63,7 +63,8 @@ static bool proceed(void *context)
 	Batch *batch = context;
 	Shelf *shelf = batch->index->shelf;
 	int64_t now = milliseconds(CLOCK_MONOTONIC);
-	if (cache_backlog(shelf->cache) > CACHE_BATCH || now - batch->flushed_at > FLUSH_EVERY_MS) {
+	if (batch->done == batch->count || cache_backlog(shelf->cache) > CACHE_BATCH ||
+	    now - batch->flushed_at > FLUSH_EVERY_MS) {
 		shelf_flush(shelf);
 		batch->flushed_at = now;
 	}

@@ -214,19 +214,15 @@ static bool is_listed(void *context, uint64_t key)
 	return map_get(&words->by_hash, key);
 }
 
-bool word_files_save(WordFiles *words, Cache *cache, const Progress *progress)
+void word_files_save(WordFiles *words, Cache *cache)
 {
 	list_files(words, cache);
 	cache_keep_only(cache, CACHE_WORDS, is_listed, words);
-	size_t count = words->files.count >= LARGE_TREE_FILES ? words->files.count : 0;
 	Buffers buffers = {0};
-	bool wanted = true;
-	for (size_t i = 0; wanted && i < count && !cache_error(cache); i++) {
-		if (!words->files.items[i].saved)
-			save_filter(words, cache, &words->files.items[i], &buffers);
-		wanted = !progress->report || progress->report(progress->context, i + 1, count);
-	}
+	if (words->files.count >= LARGE_TREE_FILES)
+		vec_each (file, &words->files)
+			if (!file->saved && !cache_error(cache))
+				save_filter(words, cache, file, &buffers);
 	buffers_free(&buffers);
 	cache_flush(cache);
-	return wanted;
 }

@@ -3,7 +3,7 @@
 #define REPO_WORD_FILES_H
 
 #include "repo/cache.h"
-#include "repo/index.h"
+#include "repo/project.h"
 
 typedef struct WordFiles WordFiles;
 
@@ -13,8 +13,7 @@ WordFiles *word_files_new(Project *project);
 /* See index_files_with_word(). `view` is that project or a project_with() of it. */
 NameVec word_files_find(WordFiles *words, Project *view, Cache *cache, const Name *word);
 
-/* Keeps a filter of each file's words in the cache, if the tree is large enough for that to pay.
- * False if it was interrupted. */
-bool word_files_save(WordFiles *words, Cache *cache, const Progress *progress);
+/* Keeps a filter of each file's words in the cache, if the tree is large enough for that to pay. */
+void word_files_save(WordFiles *words, Cache *cache);
 
 #endif
