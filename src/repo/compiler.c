@@ -28,8 +28,7 @@ typedef enum { PASS_ALL, PASS_PORTABLE, PASS_NONE, PASS_COUNT } Pass;
 
 static void note(Compilers *compilers, const char *message)
 {
-	if (map_add(&compilers->noted, hash_string(0, message)))
-		diagnose(compilers->diagnostics, SEVERITY_NOTE, NO_SITE, "%s", message);
+	diagnose_once(compilers->diagnostics, SEVERITY_NOTE, message);
 }
 
 /* [TARGET-]NAME[-VERSION][-THREADS], which leaves out gcc-ar and clang-tidy. */

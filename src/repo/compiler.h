@@ -15,7 +15,6 @@ typedef struct {
 	Diagnostics *diagnostics;
 	StringVec chosen; /* the command that --cc gave, which is run as it is */
 	Map answers;      /* of Builtins, by question */
-	Map noted;        /* messages that were given */
 } Compilers;
 
 /* Takes the user's own choice, which replaces every other. False, with an error, if there is no

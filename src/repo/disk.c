@@ -56,6 +56,11 @@ const Name *disk_folder(Disk *disk, const char *path)
 	return folder_at(disk, path)->name;
 }
 
+bool disk_has_folder(Disk *disk, const char *path)
+{
+	return folder_at(disk, path)->exists;
+}
+
 /* With the folder's real path known, this takes one system call unless the file is a link. */
 static Probe look(Disk *disk, const char *path)
 {

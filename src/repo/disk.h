@@ -23,6 +23,7 @@ const Probe *disk_probe(Disk *disk, const char *path);
 
 /* The Name of a folder, which need not exist. That of the root is ".". */
 const Name *disk_folder(Disk *disk, const char *path);
+bool disk_has_folder(Disk *disk, const char *path);
 
 const char *disk_path(const Disk *disk, const Name *file);
 

@@ -120,6 +120,14 @@ typedef struct {
 	const char *prefix; /* -iprefix */
 } Reading;
 
+void diagnose_once(Diagnostics *diagnostics, Severity severity, const char *message)
+{
+	vec_each (said, diagnostics)
+		if (string_equals(said->text, message))
+			return;
+	diagnose(diagnostics, severity, NO_SITE, "%s", message);
+}
+
 static bool is_among(const char *word, size_t length, const char *const *list, size_t count)
 {
 	for (size_t i = 0; i < count; i++)
@@ -173,11 +181,8 @@ static void add_response_file(Reading *reading, const char *name)
 			add_word(reading, *word);
 		return;
 	}
-	const char *message = string_format("the flags in %s are left out: %s", path, error);
-	vec_each (said, reading->origin->diagnostics)
-		if (string_equals(said->text, message))
-			return;
-	diagnose(reading->origin->diagnostics, SEVERITY_WARNING, NO_SITE, "%s", message);
+	diagnose_once(reading->origin->diagnostics, SEVERITY_WARNING,
+	              string_format("the flags in %s are left out: %s", path, error));
 }
 
 static void add_word(Reading *reading, const char *word)
@@ -251,8 +256,9 @@ static const Name *macro_line(const Reading *reading, Action action, const char 
 	if (action == TAKE_UNDEFINE)
 		return name_of(string_format("#undef %s\n", value));
 	int length = (int)strcspn(value, reading->msvc ? "=#" : "=");
-	return name_of(string_format("#define %.*s %s\n", length, value,
-	                             value[length] ? value + length + 1 : "1"));
+	const char *body = value[length] ? value + length + 1 : "1";
+	const char *stop = string_ends(body, "\\") ? "/**/" : ""; /* or it would splice the line */
+	return name_of(string_format("#define %.*s %s%s\n", length, value, body, stop));
 }
 
 static void add_forced(Reading *reading, const char *path, bool macros_only)

@@ -26,6 +26,9 @@ typedef struct Flags {
 	bool language_c; /* -x c */
 } Flags;
 
+/* Adds a message about no place in the source, unless it is in the list already. */
+void diagnose_once(Diagnostics *diagnostics, Severity severity, const char *message);
+
 /* Where the paths in a command start from. */
 typedef struct {
 	Disk *disk;

@@ -29,7 +29,8 @@ const char *path_with_slashes(const char *path)
 		return path;
 	Text text = {0};
 	for (const char *at = path; *at; at++)
-		text_add_char(&text, (char)(*at == '\\' ? '/' : *at));
+		if (at[0] != '\\' || at[1] != '\\') /* people double them as in strings */
+			text_add_char(&text, (char)(*at == '\\' ? '/' : *at));
 	return text_string(&text);
 }
 

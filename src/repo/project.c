@@ -1,7 +1,6 @@
 /* Finds the root, and joins the command line, crefact.conf and the database into one Setup. */
 #include "repo/project_state.h"
 
-#include "base/hash.h"
 #include "repo/conf.h"
 
 #include <errno.h>
@@ -161,12 +160,6 @@ bool project_refresh(Project *project)
 	if (layout)
 		shared->view = NEW(View);
 	return project_refresh_sources(shared, roles) || layout;
-}
-
-void project_warn(Shared *shared, const char *message)
-{
-	if (map_add(&shared->warned, hash_string(0, message)))
-		diagnose(shared->diagnostics, SEVERITY_WARNING, NO_SITE, "%s", message);
 }
 
 const Settings *project_settings(const Project *project)

@@ -157,6 +157,19 @@ static Reach reach_before_builtin(const Search *search)
 	return REACH_ANYWHERE;
 }
 
+/* Whether the build's folders offer the file under a longer name, as include/vms/shl.h is
+ * <vms/shl.h>. Then <shl.h> means some platform's header, and not this one. */
+static bool has_other_name(const Search *search, const Name *file)
+{
+	if (!search->request->angled || search->path->guessed)
+		return false;
+	vec_each (folder, &search->path->folders)
+		if (path_below((*folder)->text, file->text) &&
+		    !path_below((*folder)->text, search->request->includer->text))
+			return true;
+	return false;
+}
+
 static Found find(Project *project, const SearchPath *path, const HeaderRequest *request)
 {
 	Search search = {project, &project->shared->disk, path, request,
@@ -180,7 +193,7 @@ static Found find(Project *project, const SearchPath *path, const HeaderRequest 
 	         !disk_is_inside(found.file))
 		guess = project_guess_header(project, request->includer, search.spelled,
 		                             reach_before_builtin(&search));
-	return guess ? (Found){guess, 0} : found;
+	return guess && !has_other_name(&search, guess) ? (Found){guess, 0} : found;
 }
 
 static bool answers(const Answer *answer, const SearchPath *path, const HeaderRequest *request)

@@ -73,7 +73,6 @@ typedef struct {
 	Walk *walk; /* NULL until needed */
 	Map files;  /* of File, by name */
 	Map texts;  /* LexedFiles of the prelude, by text */
-	Map warned; /* messages that were given */
 	View *view; /* of the disk alone */
 } Shared;
 
@@ -98,9 +97,6 @@ typedef struct {
 } UnitState;
 
 View *project_view(Project *project);
-
-/* Gives each message once. */
-void project_warn(Shared *shared, const char *message);
 
 File *project_file_state(Shared *shared, const Name *name);
 const LexedFile *project_lexed_state(Project *project, File *file);

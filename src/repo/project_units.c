@@ -4,6 +4,8 @@
 #include "base/hash.h"
 #include "repo/words.h"
 
+#include <string.h>
+
 /* The user's -I folders come first and the user's macros last, so that both prevail. */
 static void add_settings(Shared *shared, Flags *flags)
 {
@@ -36,6 +38,40 @@ static const Flags *flags_of(Shared *shared, const Entry *entry)
 	return flags;
 }
 
+/* For arch/x86/include and a file below arch/arm/, arch/arm/include. NULL if there is none. */
+static const Name *counterpart(Disk *disk, const Name *folder, const Name *file)
+{
+	size_t common = 0;
+	for (size_t i = 0; folder->text[i] && folder->text[i] == file->text[i]; i++)
+		common = folder->text[i] == '/' ? i + 1 : common;
+	const char *rest = strchr(folder->text + common, '/');
+	const char *own = strchr(file->text + common, '/');
+	if (!disk_is_inside(folder) || !common || !rest || !own)
+		return NULL;
+	const char *path =
+		string_format("%s/%.*s%s", disk->root, (int)(own - file->text), file->text, rest);
+	return disk_has_folder(disk, path) ? disk_folder(disk, path) : NULL;
+}
+
+/* A file of another port finds its own headers before those of the port that was built. */
+static const Flags *borrowed_flags(Shared *shared, const Name *file)
+{
+	Database *database = shared->setup->database;
+	const Flags *lent = flags_of(shared, database ? database_neighbour(database, file) : NULL);
+	NameVec folders = {0};
+	vec_each (folder, &lent->folders[FOLDER_ANGLE]) {
+		const Name *own = database ? counterpart(&shared->disk, *folder, file) : NULL;
+		if (own && !names_contain(&lent->folders[FOLDER_ANGLE], own))
+			names_add(&folders, own);
+		vec_push(&folders, *folder);
+	}
+	if (folders.count == lent->folders[FOLDER_ANGLE].count)
+		return lent;
+	Flags *flags = memory_copy(lent, sizeof *lent);
+	flags->folders[FOLDER_ANGLE] = folders;
+	return flags;
+}
+
 /* `entry` is the file's own, or NULL. */
 static const Unit *unit_of(Shared *shared, const Name *file, const Entry *entry)
 {
@@ -43,10 +79,10 @@ static const Unit *unit_of(Shared *shared, const Name *file, const Entry *entry)
 	uint64_t key = entry ? map_key(entry) : map_key(file);
 	UnitState *state = map_get(&setup->units, key);
 	if (!state) {
-		const Entry *lender =
-			entry || !setup->database ? entry : database_neighbour(setup->database, file);
+
 		state = NEW(UnitState);
-		state->unit = (Unit){file, flags_of(shared, lender), entry != NULL};
+		state->unit = (Unit){file, entry ? flags_of(shared, entry) : borrowed_flags(shared, file),
+		                     entry != NULL};
 		map_put(&setup->units, key, state);
 	}
 	return &state->unit;
@@ -137,8 +173,8 @@ static const Name *forced_file(Project *project, const Unit *unit, const Forced 
 {
 	const Name *file = project_find_forced(project, unit, forced);
 	if (!file)
-		project_warn(project->shared,
-		             string_format("cannot find '%s', which -include names", forced->spelled));
+		diagnose_once(project->shared->diagnostics, SEVERITY_NOTE,
+		              string_format("cannot find '%s', which -include names", forced->spelled));
 	return file;
 }
 

@@ -48,9 +48,9 @@ static void read_folder(Shared *shared, Walk *walk, const char *folder, StringVe
 	watch_add(&walk->folders, absolute);
 	DIR *stream = opendir(absolute);
 	if (!stream) {
-		project_warn(shared,
-		             string_format("cannot read the folder %s, so its files are left out: %s",
-		                           absolute, strerror(errno)));
+		diagnose_once(shared->diagnostics, SEVERITY_WARNING,
+		              string_format("cannot read the folder %s, so its files are left out: %s",
+		                            absolute, strerror(errno)));
 		return;
 	}
 	Text path = {0};

@@ -45,10 +45,23 @@ static void copy_backslash(Splitter *splitter)
 	}
 }
 
+static bool is_operator(const Splitter *splitter, char c)
+{
+	return (c == ';' || c == '&' || c == '|') && splitter->quoting == QUOTING_SHELL;
+}
+
+/* Tools that join words with spaces leave -DA=&b and -DC=d|e unquoted, so within a word only a
+ * final semicolon counts. */
+static bool ends_word(const Splitter *splitter)
+{
+	const char *at = splitter->in;
+	return is_space(at[0]) || (at[0] == ';' && is_operator(splitter, ';') && is_space(at[1]));
+}
+
 static const char *read_word(Splitter *splitter)
 {
 	const char *word = splitter->out;
-	for (char c; (c = *splitter->in) && (splitter->quote || !is_space(c));) {
+	for (char c; (c = *splitter->in) && (splitter->quote || !ends_word(splitter));) {
 		if (c == '\\') {
 			copy_backslash(splitter);
 			continue;
@@ -75,14 +88,14 @@ StringVec words_split(const char *text, Quoting quoting)
 			splitter.in++;
 		if (!*splitter.in)
 			return words;
-		bool ends_command = quoting == QUOTING_SHELL && strchr(";&|", *splitter.in);
-		const char *word = read_word(&splitter);
-		if (!ends_command)
-			vec_push(&words, word);
-		else if (words.count && !string_equals(words.items[0], "cd"))
+		if (!is_operator(&splitter, *splitter.in)) {
+			vec_push(&words, read_word(&splitter));
+		} else if (words.count && !string_equals(words.items[0], "cd")) {
 			return words;
-		else
+		} else {
 			words.count = 0;
+			splitter.in++;
+		}
 	}
 }
 
