@@ -117,6 +117,15 @@ static uint32_t offset_of(Site site)
 	return site.file ? site.offset : NOWHERE;
 }
 
+static uint32_t model_origin(const Edit *edit, uint32_t at)
+{
+	vec_each (copy, &edit->replacement.copies)
+		if (at >= copy->at && at - copy->at < copy->from.end - copy->from.start)
+			return copy->from.start + at - copy->at;
+	bool stands_in = at == 0 && edit->start < edit->end && !edit->replacement.copies.count;
+	return stands_in ? edit->start : NOWHERE;
+}
+
 /* The origin of each byte of the result, found the slow way. */
 static Offsets model_origins(const FileChange *change)
 {
@@ -125,13 +134,8 @@ static Offsets model_origins(const FileChange *change)
 	vec_each (edit, &change->edits) {
 		for (; at < edit->start; at++)
 			vec_push(&origins, at);
-		size_t first = origins.count;
-		for (size_t i = 0; i < edit->replacement.text.length; i++)
-			vec_push(&origins,
-			         i == 0 && at < edit->end && !edit->replacement.copies.count ? at : NOWHERE);
-		vec_each (copy, &edit->replacement.copies)
-			for (uint32_t from = copy->from.start; from < copy->from.end; from++)
-				origins.items[first + copy->at + from - copy->from.start] = from;
+		for (uint32_t i = 0; i < edit->replacement.text.length; i++)
+			vec_push(&origins, model_origin(edit, i));
 		at = edit->end;
 	}
 	for (; at < change->before->size; at++)

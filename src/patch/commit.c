@@ -174,22 +174,26 @@ static const char *first_line(const char *text)
 	return string_slice(text, strcspn(text, "\n"));
 }
 
-static bool prepare_references(const Committing *c, git_transaction *references, const git_oid *id,
-                               const char *message)
+static bool prepare_branch(const Committing *c, git_transaction **branch, const git_oid *id,
+                           const char *message)
 {
 	const char *log = string_format("commit: %s", first_line(message));
-	if (git_transaction_lock_ref(references, c->moved) != 0 ||
-	    git_transaction_set_target(references, c->moved, id, c->committer, log) != 0)
-		return false;
+	return git_transaction_new(branch, c->git.repository) == 0 &&
+	       git_transaction_lock_ref(*branch, c->moved) == 0 &&
+	       git_transaction_set_target(*branch, c->moved, id, c->committer, log) == 0;
+}
+
+/* Apart from the branch, which must exist first: libgit2 keeps no order within a transaction. */
+static bool prepare_switch(const Committing *c, git_transaction **head)
+{
 	if (string_equals(c->moved, c->head))
 		return true;
-	log = string_format("checkout: moving from %s to %s",
-	                    string_equals(c->head, "HEAD") ? git_oid_tostr_s(git_commit_id(c->parent))
-	                                                   : short_name(c->head),
-	                    short_name(c->moved));
-	return git_transaction_lock_ref(references, "HEAD") == 0 &&
-	       git_transaction_set_symbolic_target(references, "HEAD", c->moved, c->committer, log) ==
-	           0;
+	const char *from = string_equals(c->head, "HEAD") ? git_oid_tostr_s(git_commit_id(c->parent))
+	                                                  : short_name(c->head);
+	const char *log = string_format("checkout: moving from %s to %s", from, short_name(c->moved));
+	return git_transaction_new(head, c->git.repository) == 0 &&
+	       git_transaction_lock_ref(*head, "HEAD") == 0 &&
+	       git_transaction_set_symbolic_target(*head, "HEAD", c->moved, c->committer, log) == 0;
 }
 
 /* Hooks take time, in which somebody may have committed or switched branches. */
@@ -205,21 +209,22 @@ static bool is_undisturbed(const Committing *c)
 
 static Status publish(const Committing *c, git_tree *tree, const git_oid *id, const char *message)
 {
-	git_transaction *references = NULL;
+	git_transaction *branch = NULL;
+	git_transaction *head = NULL;
 	Status status = STATUS_DONE;
-	if (git_transaction_new(&references, c->git.repository) != 0 ||
-	    !prepare_references(c, references, id, message)) {
+	if (!prepare_branch(c, &branch, id, message) || !prepare_switch(c, &head)) {
 		status = repository_error(&c->git, "lock the branch");
 	} else if (!is_undisturbed(c)) {
 		status = write_error(c->diagnostics, STATUS_REFUSED,
 		                     "HEAD moved while the commit was being made; run the command again");
 	} else if (!move_index(c, c->parent_tree, tree)) {
 		status = repository_error(&c->git, "update git's index");
-	} else if (git_transaction_commit(references) != 0) {
+	} else if (git_transaction_commit(branch) != 0 || (head && git_transaction_commit(head) != 0)) {
 		status = repository_error(&c->git, "move the branch");
 		move_index(c, tree, c->parent_tree);
 	}
-	git_transaction_free(references);
+	git_transaction_free(head);
+	git_transaction_free(branch);
 	return status;
 }
 
