@@ -112,7 +112,7 @@ static Status run_undo(Session *session)
 const Query query_undo = {
 	.command = {.name = "undo",
                 .arguments = "",
-                .summary = "Takes back the last write, unless its files were edited since.",
+                .summary = "Take back the last write, unless its files were edited since.",
                 .example = "undo"},
 	.without_project = true,
 	.run = run_undo,

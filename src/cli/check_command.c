@@ -85,7 +85,7 @@ static Status run_check(Session *session)
 const Query query_check = {
 	.command = {.name = "check",
                 .arguments = "[FILE...]",
-                .summary = "Finds syntax errors, undeclared names and double definitions, each "
+                .summary = "Find syntax errors, undeclared names and double definitions, each "
                            "with the condition under which it occurs.",
                 .example = "check",
                 .most = SIZE_MAX},

@@ -36,6 +36,9 @@ bool arguments_parse(Session *session, const StringVec *words);
 /* The help of a command, or of the program for NULL. */
 void help_print(Session *session, const Command *command);
 
+/* Prints doc/crefact.1. */
+void manual_print(const Session *session);
+
 /* Runs the session's refactoring, and prints, writes or commits its patch. */
 Status change_run(Session *session);
 

@@ -147,31 +147,42 @@ static void print_list(const Session *session, const Command *command)
 		       (*each)->help);
 }
 
+static bool has_option(const Session *session, const char *name)
+{
+	vec_each (option, &session->options)
+		if (string_equals(option->name, name))
+			return true;
+	return false;
+}
+
 static Status run_help(Session *session)
 {
 	const Command *command = NULL;
 	if (session->arguments.count && !(command = command_named(session->arguments.items[0])))
 		return reject_command(session, session->arguments.items[0]);
-	bool list = false;
-	vec_each (option, &session->options)
-		list |= string_equals(option->name, "--list");
-	if (list && !session->json)
+	if (has_option(session, "--man") && !session->json)
+		manual_print(session);
+	else if (has_option(session, "--list") && !session->json)
 		print_list(session, command);
 	else
 		help_print(session, command);
 	return STATUS_DONE;
 }
 
+static const OptionSpec options[] = {
+	{"--list", NULL,
+     "Print each command and option on a line, with its argument and help after tabs"},
+	{"--man", NULL, "Print the manual page, in roff"},
+	{0},
+};
+
 const Query query_help = {
 	.command = {.name = "help",
                 .arguments = "[COMMAND]",
-                .summary = "Shows the help of the program, or of a command.",
+                .summary = "Show the help of the program, or of a command.",
                 .example = "help rename",
                 .most = 1,
-                .options = (const OptionSpec[]){{"--list", NULL,
-                                                 "Print each command and option on a line, with "
-                                                 "its argument and its help after tabs"},
-                                                {0}}},
+                .options = options},
 	.without_project = true,
 	.run = run_help,
 };

@@ -86,7 +86,7 @@ static Status run_refs(Session *session)
 const Query query_refs = {
 	.command = {.name = "refs",
                 .arguments = "TARGET",
-                .summary = "Lists each occurrence of a name with its role and its condition.",
+                .summary = "List each occurrence of a name with its role and its condition.",
                 .example = "refs src/main.c:12:count",
                 .least = 1,
                 .most = 1},

@@ -125,7 +125,7 @@ static const OptionSpec options[] = {
 const Query query_show = {
 	.command = {.name = "show",
                 .arguments = "VIEW FILE",
-                .summary = "Shows a file as tokens, expanded, completed, ast, symbols, includes "
+                .summary = "Show a file as tokens, expanded, completed, ast, symbols, includes "
                            "or source.",
                 .example = "show expanded main.c --pick '-DDEBUG -DLEVEL=2'",
                 .least = 1,

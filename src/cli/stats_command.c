@@ -129,7 +129,7 @@ static const OptionSpec options[] = {
 const Query query_stats = {
 	.command = {.name = "stats",
                 .arguments = "",
-                .summary = "Counts files, lines, the share analysed, conditionals, macros and "
+                .summary = "Count files, lines, the share analysed, conditionals, macros and "
                            "options.",
                 .example = "stats --places",
                 .options = options},
