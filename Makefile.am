@@ -16,9 +16,12 @@ crefact_tests_SOURCES = $(test_sources)
 crefact_tests_CPPFLAGS = $(AM_CPPFLAGS) $(CMOCKA_CFLAGS) -DSOURCE_FOLDER='"$(abs_srcdir)"'
 crefact_tests_LDADD = libcrefact.a $(ENGINE_LIBS) $(CMOCKA_LIBS)
 
-# make check GROUP=patch runs one group.
+# make check GROUP=cases PATTERN='write/*' runs some of the tests.
 check-local: crefact$(EXEEXT) crefact-tests$(EXEEXT)
-	CREFACT=./crefact$(EXEEXT) ./crefact-tests$(EXEEXT) $(GROUP)
+	CREFACT=./crefact$(EXEEXT) ./crefact-tests$(EXEEXT) $(GROUP) $(PATTERN:%='%')
+
+installcheck-local:
+	"$(srcdir)/samples/demo" "$(DESTDIR)$(bindir)/crefact$(EXEEXT)"
 
 # These go into the tarball whole.
 dist_folders = .ci bench completion doc samples tests/cases tests/data tests/fuzz tests/trials

@@ -22,5 +22,13 @@ WARNINGS="-Wall -Wextra -Wstrict-prototypes -Wmissing-prototypes"
 AS_IF([test "$enable_werror" = yes], [WARNINGS="$WARNINGS -Werror"])
 AC_SUBST([WARNINGS])
 
+dnl Linked statically, or gcc's two run-time libraries do not both honour log_path.
+AC_ARG_ENABLE([sanitizers],
+	[AS_HELP_STRING([--enable-sanitizers], [build with gcc's AddressSanitizer and UBSan])])
+AS_IF([test "$enable_sanitizers" = yes], [
+	CFLAGS="$CFLAGS -O1 -fsanitize=address,undefined -fno-sanitize-recover=all"
+	CFLAGS="$CFLAGS -fno-omit-frame-pointer"
+	LDFLAGS="$LDFLAGS -static-libasan -static-libubsan"])
+
 AC_CONFIG_FILES([Makefile])
 AC_OUTPUT
