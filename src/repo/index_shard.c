@@ -25,17 +25,27 @@ static UnitVec units_of_shard(const UnitVec *all, unsigned number, unsigned coun
 	return units;
 }
 
+/* Only by an earlier shard or an empty file, so that a slip of the finger loses no source. */
 static bool is_replaceable(const char *path)
 {
+	static const char magic[] = "SQLite format 3";
 	struct stat status;
-	return lstat(path, &status) != 0 || S_ISREG(status.st_mode);
+	if (lstat(path, &status) != 0)
+		return true;
+	FILE *file = S_ISREG(status.st_mode) ? fopen(path, "rb") : NULL;
+	if (!file)
+		return false;
+	char start[sizeof magic];
+	size_t size = fread(start, 1, sizeof start, file);
+	fclose(file);
+	return !size || (size == sizeof start && memcmp(start, magic, size) == 0);
 }
 
 /* The file gets its name when it is whole, so that a job that is cut short leaves no shard. */
 bool index_write_shard(Index *index, unsigned number, unsigned count, const char *path)
 {
 	if (!is_replaceable(path))
-		return fail(index, "write the shard", path, "it is not a regular file");
+		return fail(index, "write the shard", path, "something else is there");
 	const char *partial = string_format("%s.%ld.part", path, (long)getpid());
 	const char *error = NULL;
 	unlink(partial);

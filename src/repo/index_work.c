@@ -6,6 +6,7 @@
 #include "repo/index_private.h"
 #include "repo/workers.h"
 
+#include <sys/resource.h>
 #include <time.h>
 
 enum {
@@ -13,7 +14,6 @@ enum {
 	OWN_WORK_MS = 500, /* of CPU time, before a short list goes to workers */
 	FLUSH_EVERY_MS = 5000,
 	UNIT_SECONDS = 60,
-	BYTES_PER_COND_NODE = 48, /* with the free nodes and the caches that go with it */
 };
 
 static const size_t unit_memory = (size_t)4 << 30;
@@ -130,9 +130,12 @@ static void receive_diagnostics(WireIn *in, Diagnostics *list)
 	}
 }
 
+/* Covers the collector's heap, the names and the conditions, and unlike memory_in_use() does not
+ * visit every block. */
 static size_t memory_held(void)
 {
-	return memory_in_use() + cond_nodes_in_use() * BYTES_PER_COND_NODE;
+	struct rusage usage;
+	return getrusage(RUSAGE_SELF, &usage) == 0 ? (size_t)usage.ru_maxrss << 10 : memory_in_use();
 }
 
 static WorkerState analyse_in_worker(void *context, size_t number, WireOut *answer)
@@ -149,7 +152,9 @@ static WorkerState analyse_in_worker(void *context, size_t number, WireOut *answ
 		return WORKER_OVERFLOW;
 	shelf_send(shelf, project, result, answer);
 	send_diagnostics(answer, shelf->diagnostics, reported);
-	return memory_held() > batch->memory_at_start + worn_memory ? WORKER_WORN : WORKER_FIT;
+	bool worn = memory_held() > batch->memory_at_start + worn_memory ||
+	            cond_nodes_in_use() > COND_NODE_LIMIT / 2;
+	return worn ? WORKER_WORN : WORKER_FIT;
 }
 
 static void take_failure(void *context, size_t number, const char *reason)
