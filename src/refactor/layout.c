@@ -271,13 +271,10 @@ const char *layout_if(Refactoring *r, Site site, Cond cond)
 	return NULL;
 }
 
-static bool open_conditional(Refactoring *r, Site site, Cond cond)
+static bool open_conditional(Refactoring *r, Site site, const char *opening)
 {
 	const LexedFile *file = project_lexed(r->project, site.file);
-	const char *opening = layout_if(r, site, cond);
 	uint32_t line = 0;
-	if (!opening)
-		return false;
 	if (gap_line_start(file, site.offset, &line))
 		return edit_text(r, (Span){site.file, line, line}, opening);
 	Span blanks = {site.file, skip_blanks_back(file->source, site.offset), site.offset};
@@ -304,12 +301,18 @@ static bool close_conditional(Refactoring *r, Span span)
 
 bool wrap_in_conditional(Refactoring *r, Span span, Cond cond)
 {
+	const char *opening = layout_if(r, (Site){span.file, span.start}, cond);
+	return opening && wrap_in_directive(r, span, opening);
+}
+
+bool wrap_in_directive(Refactoring *r, Span span, const char *opening)
+{
 	Site site = {span.file, span.start};
 	const LexedFile *file = project_lexed(r->project, span.file);
 	const Directive *directive = lexed_directive_at(file, span.start);
 	if (directive && span.start > file->lexemes[directive->first].offset)
 		return refuse(r, site, COND_TRUE, "a conditional cannot stand within a directive");
-	return require_whole_conditionals(r, span) && open_conditional(r, site, cond) &&
+	return require_whole_conditionals(r, span) && open_conditional(r, site, opening) &&
 	       close_conditional(r, span);
 }
 

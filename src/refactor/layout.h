@@ -47,6 +47,9 @@ const char *layout_if(Refactoring *r, Site site, Cond cond);
 /* Puts the span, on lines of its own, under #if and #endif. */
 bool wrap_in_conditional(Refactoring *r, Span span, Cond cond);
 
+/* The same under a line from layout_directive(). */
+bool wrap_in_directive(Refactoring *r, Span span, const char *opening);
+
 /* A directive in the span whose conditional reaches beyond it, or NULL. */
 const Directive *layout_cut_conditional(Refactoring *r, Span span);
 

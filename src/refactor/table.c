@@ -1,8 +1,13 @@
 /* The table of refactorings, which drives the command line and the language server. */
 #include "refactor/refactor.h"
 
+extern const Command refactor_delete;
+extern const Command refactor_guard;
+
 /* clang-format off */
 const Command *const refactorings[] = {
+	&refactor_delete,
+	&refactor_guard,
 	NULL,
 };
 /* clang-format on */
