@@ -43,6 +43,9 @@ TEST(rejects_bad_settings)
 	assert_matches(fixture_failure(f), "--exclude: .*not a glob");
 	f->settings = (Settings){.folder = f->root, .flags = {(const char *[]){"-D", "1X"}, 2, 2}};
 	assert_matches(fixture_failure(f), "bad value '1X' for -D");
+	f->settings =
+		(Settings){.folder = f->root, .flags = {(const char *[]){"-include", "b.h"}, 2, 2}};
+	assert_matches(fixture_failure(f), "'b.h' for -include: there is no such file");
 }
 
 TEST(gives_a_file_one_name_through_links_and_loops)
@@ -250,7 +253,7 @@ TEST(reads_crefact_conf)
 		f->root, "crefact.conf",
 		"\xef\xbb\xbf# settings\r\n[crefact]\r\n\tversion = 1\r\n\tinclude-dir = my inc ; note\r\n"
 		"\tdefine = \"A=\\\"x;\\\"\"\r\n\tD = B=1 \\\r\n+ 2\r\n\tundefine = C\r\n\tinclude = "
-	    "pre.h\r\n"
+		"pre.h\r\n"
 		"\texclude = \\\\.gen\\\\.c$\r\n\treadOnly = ^other/\r\n\tstrict\r\n\tjobs = 3\r\n"
 		"\tunresolved = keep\r\n\tassume = !X\r\n\tno-cache = no");
 	f->settings = (Settings){.folder = path_join(f->root, "src"),

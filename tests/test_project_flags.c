@@ -21,7 +21,8 @@ static void write_compiler(const char *folder, const char *name)
 
 static int save_path(void **state)
 {
-	*state = strdup(getenv("PATH"));
+	const char *path = getenv("PATH");
+	*state = path ? strdup(path) : NULL;
 	return *state == NULL;
 }
 
@@ -93,9 +94,9 @@ TEST(follows_a_tree_that_was_moved)
 	Fixture *f = FIXTURE("src/a.c", "x/a.h", "y/a.h");
 	static const char *const databases[] = {
 		"[{\"directory\":\"/old/p/build\",\"file\":\"/old/p/src/a.c\",\"command\":\"gcc "
-	    "-I/old/p/y\"}]",
+		"-I/old/p/y\"}]",
 		"[{\"directory\":\"C:/p/build\",\"file\":\"C:\\\\p\\\\src\\\\a.c\",\"command\":\"cl.exe "
-	    "/IC:\\\\p\\\\y\"}]"};
+		"/IC:\\\\p\\\\y\"}]"};
 	for (size_t i = 0; i < COUNT_OF(databases); i++) {
 		write_file(f->root, "build/compile_commands.json", databases[i]);
 		assert_string_equal(header_for(fixture_open(f), "src/a.c", "<a.h>"), "y/a.h");
@@ -169,10 +170,10 @@ TEST(passes_no_flag_that_loads_code_and_asks_once)
 	const char *tools = scratch_folder();
 	write_compiler(tools, "cross-gcc-12");
 	put_on_path(tools);
-	FIXTURE_DATABASE(f, "a.c",
-	                 "ccache cross-gcc-12 -fplugin=p.so -B. -specs=s -wrapper w -mllvm -load=p "
-	                 "-Xclang -load -Xclang p -MD -march=../x -O1",
-	                 "b.c", "cross-gcc-12 -DB -O1");
+	const char *command =
+		"ccache cross-gcc-12 -fplugin=p.so -B. -specs=s -wrapper w -mllvm -load=p "
+		"-Xclang -load -Xclang p -MD -march=../x -O1";
+	FIXTURE_DATABASE(f, "a.c", command, "b.c", "cross-gcc-12 -DB -O1");
 	Project *project = fixture_open(f);
 	assert_matches(builtin_text(project, "a.c"), "FAKE");
 	assert_matches(builtin_text(project, "b.c"), "FAKE");

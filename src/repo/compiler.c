@@ -1,5 +1,5 @@
 /* One run of `cc -E -dM -v` on no input gives both macros and folders. Its output is kept in
- * .crefact/, under a hash of the program's file, the flags and the environment. */
+ * .crefact/ for as long as the program's file and the environment stay the same. */
 #include "repo/compiler.h"
 
 #include "base/hash.h"
@@ -11,6 +11,7 @@
 #include <inttypes.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 enum { ANSWER_SECONDS_LIMIT = 20 };
@@ -145,54 +146,61 @@ static bool is_script(const char *path)
 	return script;
 }
 
-/* NULL if the answer may change while the key stays: a script can run any compiler, and "native"
- * means another thing on another machine. */
-static const char *cache_name(const StringVec *command)
+/* Where the answer to one command is kept. */
+typedef struct {
+	const char *name; /* NULL: nowhere */
+	uint64_t state;   /* of all else that the answer depends on */
+} Slot;
+
+/* None if the answer may change unseen: a script can run any compiler, and "native" means another
+ * thing on another machine. */
+static Slot slot_for(const StringVec *command, uint64_t key)
 {
-	static const char *const variables[] = {"CPATH",         "C_INCLUDE_PATH", "GCC_EXEC_PREFIX",
-	                                        "COMPILER_PATH", "SDKROOT",        "PATH"};
-	if (is_script(command->items[0]))
-		return NULL;
-	uint64_t key = path_stamp(command->items[0], NULL);
-	vec_each (word, command) {
+	static const char *const variables[] = {"CPATH", "C_INCLUDE_PATH", "GCC_EXEC_PREFIX",
+	                                        "COMPILER_PATH", "SDKROOT"};
+	struct stat status;
+	if (stat(command->items[0], &status) != 0 || is_script(command->items[0]))
+		return (Slot){0};
+	vec_each (word, command)
 		if (string_ends(*word, "=native"))
-			return NULL;
-		key = hash_string(key, *word);
-	}
+			return (Slot){0};
+	uint64_t state =
+		hash_mix(hash_mix(status.st_ino, (uint64_t)status.st_size), (uint64_t)status.st_mtime);
 	for (size_t i = 0; i < COUNT_OF(variables); i++)
-		key = hash_string(key, getenv(variables[i]));
-	return string_format("compiler-%016" PRIx64, key);
+		state = hash_string(state, getenv(variables[i]));
+	return (Slot){string_format("compiler-%016" PRIx64, key), state};
 }
 
-/* The first line of a cached answer, by which a damaged one is known. */
-static const char *checksum_line(const char *output)
+/* The first line of a kept answer, by which a stale or damaged one is known. */
+static const char *checksum_line(Slot slot, const char *output)
 {
-	return string_format("%016" PRIx64 "\n", hash_string(0, output));
+	return string_format("%016" PRIx64 "\n", hash_string(slot.state, output));
 }
 
-static Builtins *load(const Compilers *compilers, const char *name)
+static Builtins *load(const Compilers *compilers, Slot slot)
 {
 	const char *error = NULL;
-	const char *path = path_join(path_join(compilers->root, STATE_FOLDER), name);
+	const char *path = path_join(path_join(compilers->root, STATE_FOLDER), slot.name);
 	const Source *source = source_read(NULL, path, &error);
 	const char *line_end = source ? strchr(source->text, '\n') : NULL;
-	if (!line_end || !string_starts(source->text, checksum_line(line_end + 1)))
+	if (!line_end || !string_starts(source->text, checksum_line(slot, line_end + 1)))
 		return NULL;
 	return parse_output(line_end + 1, true);
 }
 
-static void store(const Compilers *compilers, const char *name, const char *output)
+/* A failure costs only time, so nothing is said of it. */
+static void store(const Compilers *compilers, Slot slot, const char *output)
 {
 	const char *error = NULL;
 	const char *folder = state_folder(compilers->root, &error);
 	if (!folder)
 		return;
-	const char *path = path_join(folder, name);
+	const char *path = path_join(folder, slot.name);
 	const char *draft = string_format("%s.%ld", path, (long)getpid());
 	FILE *file = fopen(draft, "wxe");
 	if (!file)
 		return;
-	bool written = fprintf(file, "%s%s", checksum_line(output), output) > 0;
+	bool written = fprintf(file, "%s%s", checksum_line(slot, output), output) > 0;
 	if (fclose(file) != 0 || !written || rename(draft, path) != 0)
 		unlink(draft);
 }
@@ -247,13 +255,13 @@ static const Builtins *run(Compilers *compilers, const StringVec *command)
 	if (builtins)
 		return builtins == &failed ? NULL : builtins;
 
-	const char *name = compilers->use_cache ? cache_name(command) : NULL;
-	builtins = name ? load(compilers, name) : NULL;
+	Slot slot = compilers->use_cache ? slot_for(command, key) : (Slot){0};
+	builtins = slot.name ? load(compilers, slot) : NULL;
 	if (!builtins) {
 		const char *output = program_output(*command);
 		builtins = output ? parse_output(output, false) : NULL;
-		if (builtins && name)
-			store(compilers, name, output);
+		if (builtins && slot.name)
+			store(compilers, slot, output);
 	}
 	map_put(&compilers->answers, key, builtins ? builtins : &failed);
 	return builtins;

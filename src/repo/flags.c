@@ -12,6 +12,8 @@
 
 enum { RESPONSE_FILE_LIMIT = 100 }; /* for one command; ends a file that names itself */
 
+enum { LOWER_CASE = 'a' - 'A' };
+
 typedef enum {
 	TAKE_QUOTE = FOLDER_QUOTE,
 	TAKE_ANGLE = FOLDER_ANGLE,
@@ -131,7 +133,8 @@ void diagnose_once(Diagnostics *diagnostics, Severity severity, const char *mess
 static bool is_among(const char *word, size_t length, const char *const *list, size_t count)
 {
 	for (size_t i = 0; i < count; i++)
-		if (strncasecmp(word, list[i], length) == 0 && !list[i][length])
+		if ((word[0] | LOWER_CASE) == (list[i][0] | LOWER_CASE) &&
+		    strncasecmp(word, list[i], length) == 0 && !list[i][length])
 			return true;
 	return false;
 }
@@ -325,6 +328,7 @@ static bool is_flag(const Reading *reading, const char *word)
 
 static void read_arguments(Reading *reading, const StringVec *words, size_t first)
 {
+	vec_reserve(&reading->words, words->count);
 	for (size_t i = first; i < words->count; i++)
 		add_word(reading, words->items[i]);
 	for (size_t i = 0; i < reading->words.count; i++) {

@@ -129,6 +129,21 @@ static bool set_up(Shared *shared)
 	return true;
 }
 
+/* A file that the build names may be one that it has yet to make, but the user's must be there. */
+static bool check_forced(Project *project)
+{
+	Shared *shared = project->shared;
+	const StringVec *flags = &shared->setup->settings.flags;
+	for (size_t i = 0; i + 1 < flags->count; i += 2) {
+		if (!string_equals(flags->items[i], "-include"))
+			continue;
+		Forced forced = {flags->items[i + 1], disk_folder(&shared->disk, shared->folder), false};
+		if (!project_find_forced(project, project_unit(project, forced.folder), &forced))
+			return reject(shared, "-include", forced.spelled, "there is no such file");
+	}
+	return true;
+}
+
 Project *project_open(const Settings *settings, Diagnostics *diagnostics)
 {
 	Shared *shared = NEW(Shared);
@@ -144,7 +159,7 @@ Project *project_open(const Settings *settings, Diagnostics *diagnostics)
 		return NULL;
 	Project *project = NEW(Project);
 	project->shared = shared;
-	return project;
+	return check_forced(project) ? project : NULL;
 }
 
 bool project_refresh(Project *project)

@@ -4,6 +4,8 @@
 
 #include <string.h>
 
+enum { USUAL_WORD_SIZE = 16 };
+
 /* The words are never longer than the text, so they all go into one buffer of its size. */
 typedef struct {
 	const char *in;
@@ -82,7 +84,9 @@ static const char *read_word(Splitter *splitter)
 StringVec words_split(const char *text, Quoting quoting)
 {
 	StringVec words = {0};
-	Splitter splitter = {text, memory_alloc_plain(strlen(text) + 1), quoting, 0};
+	size_t size = strlen(text) + 1;
+	vec_reserve(&words, size / USUAL_WORD_SIZE);
+	Splitter splitter = {text, memory_alloc_plain(size), quoting, 0};
 	for (;;) {
 		while (is_space(*splitter.in))
 			splitter.in++;
