@@ -41,11 +41,11 @@
 	X(DESIGNATED, designated, designators, value, _3, _4) \
 	X(AT_MEMBER, at_member, name, _2, _3, _4) \
 	X(AT_INDEX, at_index, index, last, _3, _4) \
-	/* Statements. A label or a case holds the statement after it, if there is one. */ \
+	/* Statements. A label or a case that is an item of a BLOCK has no body. */ \
 	X(BLOCK, block, items, _2, _3, _4) \
 	X(EXPRESSION_STATEMENT, expression_statement, value, _2, _3, _4) /* no value: a lone ; */ \
 	X(IF, if_statement, test, then, otherwise, _4) \
-	X(IF_CHAIN, if_chain, arms, _2, _3, _4) /* conditional IFs, each the else of the one before */ \
+	X(IF_CHAIN, if_chain, arms, _2, _3, _4) /* each arm is the else of the one before */ \
 	X(SWITCH, switch_statement, test, body, _3, _4) \
 	X(WHILE, while_statement, test, body, _3, _4) \
 	X(DO, do_statement, body, test, _3, _4) \
@@ -80,11 +80,11 @@
 	X(SIZEOF, size_of, operand, _2, _3, _4) /* alignof too; of an expression or a TYPE_NAME */ \
 	X(CAST, cast, type, operand, _3, _4) \
 	X(BINARY, binary, left, right, _3, _4) /* the comma operator too */ \
-	X(CHAIN, chain, parts, _2, _3, _4) /* conditional operands and OPERATORs, in source order */ \
+	X(CHAIN, chain, parts, _2, _3, _4) /* operands and OPERATORs: conditional, or very many */ \
 	X(OPERATOR, operator_token, _1, _2, _3, _4) \
 	X(CONDITIONAL, conditional, test, then, otherwise, _4) \
 	X(ASSIGN, assign, left, right, _3, _4) \
-	/* Tokens that do not parse. */ \
+	/* Tokens that do not parse: `token` is at fault, and `op` was expected, if not T_END. */ \
 	X(OPAQUE, opaque, _1, _2, _3, _4)
 
 typedef enum {
@@ -96,7 +96,12 @@ typedef enum {
 	NODE_KIND_COUNT
 } NodeKind;
 
-enum { NODE_CHILDREN = 4 };
+enum {
+	NODE_CHILDREN = 4,
+	OPAQUE_TOO_DEEP = TOKEN_KIND_COUNT, /* as the `op` of an OPAQUE */
+	OPAQUE_TOO_VARIED,
+	OPAQUE_NOT_C, /* no error: assembly, or the arguments of a macro that is not at hand */
+};
 
 typedef struct Node Node;
 typedef VEC(Node *) NodeVec;

@@ -14,7 +14,8 @@ enum {
 	INCLUDE_COUNT_LIMIT = 500000,    /* files entered in one unit */
 	EXPANSION_TOKEN_LIMIT = 8 << 20, /* tokens made for one call in running text */
 	EXPANSION_DEPTH_LIMIT = 1000,    /* calls within arguments of calls */
-	CONDITIONAL_DEPTH_LIMIT = 1000,
+	PASTED_LENGTH_LIMIT = 1 << 16,
+	UNIT_TOKEN_LIMIT = 48 << 20, /* held at one time */
 	TEST_CASE_LIMIT =
 		4096, /* cases of one comparison in #if; past it, the test is an opaque atom */
 };
@@ -46,7 +47,8 @@ Pcpp *pcpp_new(Store *store, Reader reader);
 /* Starts a unit, which is these files one after the other. Reset the store first. */
 void pcpp_start(Pcpp *pp, const LexedFile *const *files, size_t count, TokenVec *output, Log *log);
 
-/* Lists every alternative of a string made by #, up to TEST_CASE_LIMIT. Otherwise only a few. */
+/* Makes strings and __COUNTER__ as gcc would. Otherwise # lists only a few alternatives, and
+ * __COUNTER__ is merely unique, so that it does not depend on earlier segments. */
 void pcpp_want_exact_strings(Pcpp *pp, bool wanted);
 
 /* Follows #include lines and leaves finished files, up to the next segment. NULL at the end. */
@@ -59,6 +61,9 @@ const Cursor *pcpp_run(Pcpp *pp);
 void pcpp_skip(Pcpp *pp, const Cursor *end);
 
 const LexedFile *cursor_file(const Cursor *cursor);
+
+/* Whether the segment that was last run or passed over reached the end of its file. */
+bool pcpp_at_file_end(const Pcpp *pp);
 
 /* The configurations in which the cursor's file is being read. */
 Cond cursor_scope(const Cursor *cursor);

@@ -2,8 +2,8 @@
 
 const Expansion *expansion_root(const Expansion *expansion)
 {
-	while (expansion->context || expansion->origin)
-		expansion = expansion->context ? expansion->context : expansion->origin;
+	while (expansion->caller)
+		expansion = expansion->caller;
 	return expansion;
 }
 

@@ -12,6 +12,7 @@ typedef struct Expansion {
 	const Lexeme *name;              /* the macro's name at the call */
 	const Lexeme *close;             /* the call's `)`, or `name` again */
 	const struct Expansion *origin;  /* whose body spelled `name`; NULL if the file's text did */
+	const struct Expansion *caller;  /* that put `name` where it is, if only as an argument */
 	const struct Expansion *context; /* that was being rescanned when the call ended */
 	uint64_t active;                 /* a filter over the macros of this and all outer contexts */
 } Expansion;

@@ -57,8 +57,7 @@ typedef enum {
 	T_STRING,
 	T_HEADER_NAME, /* <stdio.h> or "a\b.h", straight after #include or __has_include( */
 	T_STRAY,       /* a byte that starts no token, or a quote that its line does not close */
-	T_PRAGMA,      /* never from the lexer: _Pragma("..."), which the parser passes over */
-	T_TRUTH,       /* never from the lexer: an evaluated `defined X`, within #if */
+	T_PRAGMA,      /* never from the lexer: a whole #pragma or _Pragma, which the parser passes over */
 #define X(kind, spelling) T_##kind,
 	PUNCTUATORS(X)
 	T_IDENTIFIER,
