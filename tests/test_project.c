@@ -287,6 +287,7 @@ TEST(names_the_line_of_a_fault_in_crefact_conf)
 	                                        {"[include]", "unknown section"},
 	                                        {"exclude: x", "expected '='"},
 	                                        {"--strict", "expected 'key = value'"},
+	                                        {"read-only = ^caf\xe9/", "not UTF-8"},
 	                                        {"unresolved = skip", "keep or rename"}};
 	Fixture *f = FIXTURE("a.c");
 	for (size_t i = 0; i < COUNT_OF(faults); i++) {

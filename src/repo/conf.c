@@ -8,6 +8,7 @@
 #include "repo/words.h"
 
 #include <ctype.h>
+#include <jansson.h>
 #include <string.h>
 #include <strings.h>
 
@@ -201,10 +202,21 @@ static const char *take_pattern(StringVec *expressions, const char *value)
 	return patterns_add(&(Patterns){0}, value);
 }
 
+static bool is_utf8(const char *value)
+{
+	json_t *string = json_string(value);
+	bool valid = string != NULL;
+	json_decref(string);
+	return valid;
+}
+
 static const char *take_text(Conf *conf, Key key, const char *value)
 {
 	Settings *settings = &conf->settings;
 	const char *path = path_join(conf->root, path_with_slashes(value));
+	/* In a legacy code page, a path or a pattern would silently match nothing. */
+	if (key != KEY_DEFINE && !is_utf8(value) && !path_exists(path))
+		return "it is not UTF-8; save the file in that encoding";
 	switch (key) {
 	case KEY_VERSION:
 		return take_version(value);
