@@ -78,6 +78,10 @@ TEST(takes_the_nearest_in_the_tree)
 	                    "one/include/api.h");
 	assert_string_equal(header_for(project, "three/c.c", "<lib/net.h>"), "none");
 	assert_string_equal(header_for(project, "two/io.h", "<io.h>"), "none");
+
+	project = fixture_open(FIXTURE("arch/arm/util/a.c", "arch/x86/util/event.h", "util/event.h"));
+	assert_string_equal(header_for(project, "arch/arm/util/a.c", "\"../util/event.h\""),
+	                    "util/event.h");
 }
 
 TEST(prefers_the_project_to_installed_headers_without_a_build)

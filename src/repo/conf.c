@@ -214,9 +214,6 @@ static const char *take_text(Conf *conf, Key key, const char *value)
 {
 	Settings *settings = &conf->settings;
 	const char *path = path_join(conf->root, path_with_slashes(value));
-	/* In a legacy code page, a path or a pattern would silently match nothing. */
-	if (key != KEY_DEFINE && !is_utf8(value) && !path_exists(path))
-		return "it is not UTF-8; save the file in that encoding";
 	switch (key) {
 	case KEY_VERSION:
 		return take_version(value);
@@ -292,6 +289,10 @@ static bool read_entry(Conf *conf)
 	bool *truth = truth_setting(&conf->settings, key);
 	if (!truth && (!value || !value[0]))
 		return fail(conf, string_format("'%s' needs a value", word));
+	/* In a legacy code page, a path or a pattern would silently match nothing. */
+	if (value && key != KEY_DEFINE && !is_utf8(value) && !path_exists(path_join(conf->root, value)))
+		return fail(conf,
+		            string_format("the value of '%s' is not UTF-8; save the file as UTF-8", word));
 	const char *wrong = truth ? take_truth(truth, value) : take_text(conf, key, value);
 	return !wrong || fail(conf, string_format("bad value '%s' for '%s': %s", value, word, wrong));
 }

@@ -106,11 +106,8 @@ static bool is_better(Project *project, const Candidate *a, const Candidate *b)
 	return a->beyond < b->beyond;
 }
 
-const Name *project_guess_header(Project *project, const Name *includer, const char *spelled,
-                                 Reach reach)
+static const Name *nearest(Project *project, const Name *includer, const char *spelled, Reach reach)
 {
-	while (string_starts(spelled, "./") || string_starts(spelled, "../") || spelled[0] == '/')
-		spelled = strchr(spelled, '/') + 1;
 	const NameVec *files = files_named(project, spelled);
 	Candidate best = {0};
 	for (size_t i = 0; files && i < files->count; i++) {
@@ -120,4 +117,17 @@ const Name *project_guess_header(Project *project, const Name *includer, const c
 			best = candidate;
 	}
 	return best.file;
+}
+
+const Name *project_guess_header(Project *project, const Name *includer, const char *spelled,
+                                 Reach reach)
+{
+	bool upward = string_starts(spelled, "../");
+	while (string_starts(spelled, "./") || string_starts(spelled, "../") || spelled[0] == '/')
+		spelled = strchr(spelled, '/') + 1;
+	/* A name that climbs, if by too few steps, means a folder around the includer, not beside it.
+	 */
+	const Name *around =
+		upward && reach > REACH_AROUND ? nearest(project, includer, spelled, REACH_AROUND) : NULL;
+	return around ? around : nearest(project, includer, spelled, reach);
 }

@@ -41,7 +41,7 @@ typedef struct {
 	Database *database;        /* or NULL */
 	const char *conf_compiler; /* `cc` in crefact.conf, unless --cc overrides it */
 	Compilers compilers;
-	Map flags;        /* by Entry */
+	Map flags;        /* by Entry, or by folder for the files that have none */
 	Map units;        /* by Entry, or by file for one that has none */
 	Map search_paths; /* by hash */
 } Setup;

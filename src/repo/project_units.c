@@ -54,7 +54,7 @@ static const Name *counterpart(Disk *disk, const Name *folder, const Name *file)
 }
 
 /* A file of another port finds its own headers before those of the port that was built. */
-static const Flags *borrowed_flags(Shared *shared, const Name *file)
+static const Flags *adapted_flags(Shared *shared, const Name *file)
 {
 	Database *database = shared->setup->database;
 	const Flags *lent = flags_of(shared, database ? database_neighbour(database, file) : NULL);
@@ -69,6 +69,17 @@ static const Flags *borrowed_flags(Shared *shared, const Name *file)
 		return lent;
 	Flags *flags = memory_copy(lent, sizeof *lent);
 	flags->folders[FOLDER_ANGLE] = folders;
+	return flags;
+}
+
+static const Flags *borrowed_flags(Shared *shared, const Name *file)
+{
+	uint64_t key = map_key(name_of(path_folder(file->text)));
+	const Flags *flags = map_get(&shared->setup->flags, key);
+	if (!flags) {
+		flags = adapted_flags(shared, file);
+		map_put(&shared->setup->flags, key, flags);
+	}
 	return flags;
 }
 
