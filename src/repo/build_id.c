@@ -26,8 +26,8 @@ static uint64_t id_in_notes(const char *notes, size_t size, size_t alignment)
 
 static const char *segment_bytes(const struct dl_phdr_info *object, const ElfW(Phdr) * segment)
 {
-	return (const char *)(object->dlpi_addr +
-	                      segment->p_vaddr); // NOLINT(performance-no-int-to-ptr)
+	/* NOLINTNEXTLINE(performance-no-int-to-ptr): the loader gives addresses as numbers */
+	return (const char *)(object->dlpi_addr + segment->p_vaddr);
 }
 
 /* The first object is the program. If it was linked without an ID, its code is hashed. */

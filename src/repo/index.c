@@ -28,6 +28,16 @@ Index *index_open(Project *project, Analyser *analyser, const Progress *progress
 	return index;
 }
 
+void index_close(Index *index)
+{
+	while (index->parent)
+		index = index->parent;
+	shelf_flush(index->shelf);
+	cache_close(index->shelf->cache);
+	index->shelf->cache = NULL;
+	index->cache_error = "it was closed";
+}
+
 void index_make_cache(Index *index)
 {
 	if (index->shelf->cache || index->cache_error || project_settings(index->project)->no_cache)

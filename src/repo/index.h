@@ -15,6 +15,10 @@ typedef struct {
 Index *index_open(Project *project, Analyser *analyser, const Progress *progress,
                   Diagnostics *diagnostics);
 
+/* Closes the cache file, for a process that goes on to open other indexes. This index, and those
+ * that were made from it, still work, but more slowly. */
+void index_close(Index *index);
+
 /* An index for a project_with() of the same project. It takes over every result that the changes
  * leave true, and writes nothing to the cache. */
 Index *index_with(Index *index, Project *changed);

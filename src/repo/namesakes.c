@@ -86,8 +86,8 @@ static bool is_passed_over(const char *name)
 
 static void list_folder(Survey *survey, const char *folder)
 {
-	const char *path = string_format("%s%s", survey->root, folder);
-	DIR *listing = opendir(path);
+	const char *absolute = string_format("%s%s", survey->root, folder);
+	DIR *listing = opendir(absolute);
 	if (!listing)
 		return;
 	uint64_t folder_hash = hash_string(folder);
@@ -100,7 +100,7 @@ static void list_folder(Survey *survey, const char *folder)
 		if (type == DT_DIR)
 			vec_push(&survey->folders, string_format("%s/%s", folder, name));
 		else if (type == DT_LNK)
-			add_link(survey, path_join(path, name), hash);
+			add_link(survey, path_join(absolute, name), hash);
 		else
 			add(survey->namesakes, name, hash);
 	}

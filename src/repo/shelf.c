@@ -172,7 +172,11 @@ static Shelved *keep_result(Shelf *shelf, Shelved *shelved)
 static Chunk *keep_analysed_chunk(Shelf *shelf, const Chunk *chunk)
 {
 	Chunk *known = map_get(&shelf->chunks, chunk->id);
-	return known ? known : keep_chunk(shelf, memory_copy(chunk, sizeof *chunk));
+	if (!known)
+		return keep_chunk(shelf, memory_copy(chunk, sizeof *chunk));
+	if (!known->body.data)
+		known->body = chunk->body;
+	return known;
 }
 
 Shelved *shelf_add(Shelf *shelf, Project *project, const Unit *unit, const UnitResult *result)
@@ -186,7 +190,9 @@ Shelved *shelf_add(Shelf *shelf, Project *project, const Unit *unit, const UnitR
 		list_version(shelved, keep_version(shelf, version_read_by(project, *dependency)));
 	shelved->result.missing = result->missing;
 	shelved->result.failure = result->failure;
-	return keep_result(shelf, shelved);
+	/* An editor makes a changed project for every keystroke. Such a result has all its bodies, so
+	 * the shelf need not hold on to it. */
+	return project == shelf->project ? keep_result(shelf, shelved) : shelved;
 }
 
 static void put_record(WireOut *out, const UnitResult *result, Bytes version_ids)

@@ -42,10 +42,10 @@ typedef struct Shelf {
 	Cache *cache;               /* may be NULL */
 	const Namesakes *namesakes; /* NULL: no unit is loaded from the cache or saved there */
 	Map chunks, versions;       /* by id */
-	VEC(Shelved *) results;
-	Map sent;           /* in a worker: the ids that the parent has had */
-	ChunkVec unflushed; /* saved, with bodies that have yet to reach the cache */
-	size_t body_bytes;  /* of saved chunks, in memory */
+	VEC(Shelved *) results;     /* that may have to be analysed again for a lost body */
+	Map sent;                   /* in a worker: the ids that the parent has had */
+	ChunkVec unflushed;         /* saved, with bodies that have yet to reach the cache */
+	size_t body_bytes;          /* of saved chunks, in memory */
 	size_t units_saved;
 	uint32_t mark; /* the last that chunks were given */
 	bool preloaded;
