@@ -58,6 +58,7 @@ static int start(const Process *process, const int streams[STREAMS], pid_t *chil
 	sigemptyset(&signals);
 	posix_spawnattr_setsigmask(&attributes, &signals);
 	sigaddset(&signals, SIGPIPE);
+	sigaddset(&signals, SIGXFSZ);
 	posix_spawnattr_setsigdefault(&attributes, &signals);
 	/* In a group of its own it could be killed as a whole, but could not read the terminal. */
 	short group = process->seconds ? POSIX_SPAWN_SETPGROUP : 0;

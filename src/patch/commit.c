@@ -10,7 +10,6 @@
 #include "patch/disk.h"
 
 #include <errno.h>
-#include <signal.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -294,25 +293,22 @@ static Status write_and_commit(const Committing *c, Transaction *t, const Journa
 	return status;
 }
 
-static Status commit_locked(Committing *c, Transaction *t, const Patch *patch, const char *message)
+static Status commit_locked(Committing *c, Transaction *t, const Patch *patch,
+                            CommitRequest request)
 {
 	Journal journal;
-	Status status = transaction_plan(t, patch, first_line(message), &journal);
+	Status status = tidy_message(c, &request.message);
+	if (status == STATUS_DONE)
+		status = committing_check_repository(c, request.branch);
+	if (status == STATUS_DONE)
+		status = repository_identity(&c->git, "author", &c->author);
+	if (status == STATUS_DONE)
+		status = repository_identity(&c->git, "committer", &c->committer);
+	if (status == STATUS_DONE)
+		status = transaction_plan(t, patch, first_line(request.message), &journal);
 	if (status == STATUS_DONE)
 		status = committing_check_files(c, t->root, &journal);
-	if (status != STATUS_DONE)
-		return status;
-
-	/* Ctrl-C stops a slow hook at once, and us only when the files are back. */
-	sigset_t held;
-	sigset_t before;
-	sigemptyset(&held);
-	sigaddset(&held, SIGINT);
-	sigaddset(&held, SIGHUP);
-	pthread_sigmask(SIG_BLOCK, &held, &before);
-	status = write_and_commit(c, t, &journal, message);
-	pthread_sigmask(SIG_SETMASK, &before, NULL);
-	return status;
+	return status == STATUS_DONE ? write_and_commit(c, t, &journal, request.message) : status;
 }
 
 Status commit_patch(const char *root, const Patch *patch, CommitRequest request,
@@ -320,24 +316,13 @@ Status commit_patch(const char *root, const Patch *patch, CommitRequest request,
 {
 	Committing c = {.diagnostics = diagnostics};
 	Status status = repository_open(&c.git, root, diagnostics);
-	if (status != STATUS_DONE || patch_is_empty(patch)) {
-		repository_close(&c.git);
-		return status;
-	}
-	Transaction t = {.lock = -1};
-	status = tidy_message(&c, &request.message);
-	if (status == STATUS_DONE)
+	if (status == STATUS_DONE && !patch_is_empty(patch)) {
+		Transaction t;
 		status = transaction_begin(&t, root, diagnostics);
-	if (status == STATUS_DONE)
-		status = committing_check_repository(&c, request.branch);
-	if (status == STATUS_DONE)
-		status = repository_identity(&c.git, "author", &c.author);
-	if (status == STATUS_DONE)
-		status = repository_identity(&c.git, "committer", &c.committer);
-	if (status == STATUS_DONE)
-		status = commit_locked(&c, &t, patch, request.message);
-
-	transaction_end(&t);
+		if (status == STATUS_DONE)
+			status = commit_locked(&c, &t, patch, request);
+		transaction_end(&t);
+	}
 	git_index_free(c.index);
 	git_tree_free(c.parent_tree);
 	git_commit_free(c.parent);

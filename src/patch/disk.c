@@ -29,22 +29,33 @@ static int open_fresh(const char *path, uint32_t mode)
 
 static bool fill(int descriptor, const Text *bytes)
 {
-	return descriptor_write(descriptor, bytes->bytes, bytes->length) && fsync(descriptor) == 0;
+	if (!descriptor_write(descriptor, bytes->bytes, bytes->length))
+		return false;
+	sync_file_range(descriptor, 0, 0, SYNC_FILE_RANGE_WRITE); /* only a head start for fsync() */
+	return true;
 }
 
-bool disk_create(const char *path, const Text *bytes, uint32_t mode)
+static bool create(const char *path, const Text *bytes, uint32_t mode)
 {
 	int descriptor = open_fresh(path, mode);
 	return descriptor >= 0 && descriptor_close(descriptor, fill(descriptor, bytes));
 }
 
+static bool sync_file(const char *path)
+{
+	int descriptor = open(path, O_RDONLY | O_CLOEXEC);
+	return descriptor >= 0 && descriptor_close(descriptor, fsync(descriptor) == 0);
+}
+
+bool disk_create(const char *path, const Text *bytes, uint32_t mode)
+{
+	return create(path, bytes, mode) && sync_file(path);
+}
+
 bool disk_sync_folder(const char *folder)
 {
-	int descriptor = open(folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-	if (descriptor < 0)
-		return errno == ENOENT || errno == EACCES;
-	/* Some file systems cannot sync a folder. */
-	return descriptor_close(descriptor, fsync(descriptor) == 0 || errno == EINVAL);
+	/* It may be gone or unreadable, and some file systems cannot sync a folder. */
+	return sync_file(folder) || errno == ENOENT || errno == EACCES || errno == EINVAL;
 }
 
 /* Access control lists are among them. SELinux labels every file, and a new one by its folder. */
@@ -80,7 +91,7 @@ bool disk_prepare(Replacement *replacement)
 	struct stat old;
 	if (stat(replacement->path, &old) != 0)
 		return errno == ENOENT && folder_make(path_folder(replacement->path)) &&
-		       disk_create(replacement->staged, bytes, replacement->mode & ACCESSPERMS);
+		       create(replacement->staged, bytes, replacement->mode & ACCESSPERMS);
 	if (old.st_nlink > 1 || has_attributes(replacement->path))
 		return prepare_in_place(replacement);
 
@@ -94,6 +105,12 @@ bool disk_prepare(Replacement *replacement)
 	bool has_mode =
 		fchmod(descriptor, old.st_mode & ALLPERMS) == 0 || errno == EPERM || errno == ENOTSUP;
 	return descriptor_close(descriptor, has_mode && fill(descriptor, bytes));
+}
+
+bool disk_sync(const Replacement *replacement)
+{
+	return !replacement->contents->exists || replacement->in_place ||
+	       sync_file(replacement->staged);
 }
 
 /* It is not emptied first, so a full disk always has room to put the old bytes back. */

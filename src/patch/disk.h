@@ -22,8 +22,10 @@ typedef struct {
 	bool in_place; /* set by disk_prepare(): a rename would lose its links, owner or attributes */
 } Replacement;
 
-/* Does all that can be done without touching the file. */
+/* The three steps, of which only the last touches the file. Preparing many files before syncing any
+ * lets the disk take them together. */
 bool disk_prepare(Replacement *replacement);
+bool disk_sync(const Replacement *replacement);
 bool disk_replace(const Replacement *replacement);
 
 /* Whether `found` is what an interrupted write in place can leave between `a` and `b`. */

@@ -174,7 +174,8 @@ static bool restore_file(Transaction *t, const Journal *journal, size_t index)
 	    !disk_is_torn(&found, &entry->before, &entry->after))
 		return leave_edited(t, entry);
 	Replacement back = replacement_of(t, journal, index, false);
-	return (disk_prepare(&back) && disk_replace(&back)) || cannot(t, "restore", entry->path);
+	return (disk_prepare(&back) && disk_sync(&back) && disk_replace(&back)) ||
+	       cannot(t, "restore", entry->path);
 }
 
 static bool roll_back(Transaction *t, const Journal *journal)
@@ -233,7 +234,13 @@ static Status take_lock(Transaction *t)
 Status transaction_begin(Transaction *t, const char *root, Diagnostics *diagnostics)
 {
 	const char *error = NULL;
-	*t = (Transaction){root, state_folder(root, &error), -1, diagnostics};
+	*t = (Transaction){
+		.root = root, .state = state_folder(root, &error), .lock = -1, .diagnostics = diagnostics};
+	sigset_t held;
+	sigemptyset(&held);
+	sigaddset(&held, SIGINT);
+	sigaddset(&held, SIGHUP);
+	pthread_sigmask(SIG_BLOCK, &held, &t->signals);
 	if (!t->state)
 		return write_error(diagnostics, STATUS_FAILED, "cannot make %s: %s",
 		                   path_join(root, STATE_FOLDER), error);
@@ -245,7 +252,7 @@ void transaction_end(Transaction *t)
 {
 	if (t->lock >= 0)
 		close(t->lock);
-	t->lock = -1;
+	pthread_sigmask(SIG_SETMASK, &t->signals, NULL);
 }
 
 static Status plan_file(Transaction *t, const FileChange *change, JournalEntry *entry)
@@ -334,6 +341,9 @@ static bool replace_files(Transaction *t, const Journal *journal)
 		if (!disk_prepare(&replacements[i]))
 			return cannot(t, "write", journal->entries.items[i].path);
 	}
+	for (size_t i = 0; i < count; i++)
+		if (!disk_sync(&replacements[i]))
+			return cannot(t, "write", journal->entries.items[i].path);
 	for (size_t i = 0; i < count; i++) {
 		/* Syncing many files takes long enough for an editor to save one. */
 		const JournalEntry *entry = &journal->entries.items[i];

@@ -5,6 +5,8 @@
 #include "patch/journal.h"
 #include "patch/patch.h"
 
+#include <signal.h>
+
 /* Files in the state folder. */
 #define JOURNAL_RUNNING "journal" /* of a write that has not finished */
 #define JOURNAL_UNDO "undo"       /* of the last one that has */
@@ -12,10 +14,12 @@
 typedef struct {
 	const char *root, *state;
 	int lock;
+	sigset_t signals; /* those that were blocked before */
 	Diagnostics *diagnostics;
 } Transaction;
 
-/* Takes the lock, and takes back a write that was interrupted. End it whatever the status. */
+/* Takes the lock, and takes back a write that was interrupted. End it whatever the status.
+ * Until then Ctrl-C stops a hook, but not this process. */
 Status transaction_begin(Transaction *t, const char *root, Diagnostics *diagnostics);
 void transaction_end(Transaction *t);
 
