@@ -97,8 +97,10 @@ TEST(saved_filters_follow_the_files)
 	write_file(folder, "new.h", "int word12;");
 	Project *project = open_project(folder);
 	WordFiles *words = word_files_new(project);
-	assert_string_equal(files_with(words, project, cache, "word12"), "11.h 12.h new.h ");
-	assert_string_equal(files_with(words, project, cache, "word11"), "");
+	for (int again = 0; again < 8; again++) {
+		assert_string_equal(files_with(words, project, cache, "word12"), "11.h 12.h new.h ");
+		assert_string_equal(files_with(words, project, cache, "word11"), "");
+	}
 	cache_close(cache);
 }
 

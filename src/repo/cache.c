@@ -136,7 +136,7 @@ static bool connect(Cache *cache)
 	sqlite3_db_config(cache->database, SQLITE_DBCONFIG_ENABLE_VIEW, 0, NULL);
 	sqlite3_busy_timeout(cache->database, WAIT_FOR_LOCK_MS);
 	return execute(cache, "PRAGMA synchronous = OFF; PRAGMA secure_delete = OFF;"
-	                      "PRAGMA cache_size = -16000") &&
+	                      "PRAGMA cache_size = -4000") &&
 	       has_our_tables(cache);
 }
 

@@ -9,7 +9,7 @@
 /* clang-format off */
 #define CACHE_TABLES(X) \
 	X(UNITS, "units") X(SUMMARIES, "summaries") X(BODIES, "bodies") X(VERSIONS, "versions") \
-	X(STAMPS, "stamps") X(WORDS, "words") X(COUNTERS, "counters")
+	X(STAMPS, "stamps") X(WORDS, "words") X(DIGEST, "digest") X(COUNTERS, "counters")
 
 typedef enum {
 #define X(table, name) CACHE_##table,

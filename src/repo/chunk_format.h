@@ -53,7 +53,7 @@ struct Chunk {
 	uint64_t id;
 	Bytes body; /* no data: ask the loader */
 	ChunkLoader *loader;
-	uint32_t mark; /* for whoever keeps the chunk */
+	uint32_t mark, number; /* for whoever keeps the chunk */
 	uint8_t traits;
 	bool saved; /* the same */
 };
@@ -62,6 +62,9 @@ void chunk_put_summary(WireOut *out, const Chunk *chunk);
 
 /* A chunk without a body or a loader. NULL if the summary is malformed. */
 Chunk *chunk_get_summary(WireIn *in, uint64_t id);
+
+/* Passes over a summary, and answers as chunk_may_mention() would. */
+bool chunk_summary_may_mention(WireIn *in, const Name *name);
 
 /* Empty if it is lost. */
 Bytes chunk_body(Chunk *chunk);

@@ -288,6 +288,12 @@ Chunk *chunk_get_summary(WireIn *in, uint64_t id)
 	return in->bad ? NULL : chunk;
 }
 
+bool chunk_summary_may_mention(WireIn *in, const Name *name)
+{
+	wire_get(in);
+	return filter_ask(in, name->hash);
+}
+
 uint64_t chunk_id(const Chunk *chunk)
 {
 	return chunk->id;

@@ -17,9 +17,9 @@ static inline Filter filter_new(size_t members)
 	return (Filter){memset(memory_alloc_plain(size), 0, size), count};
 }
 
-static inline uint64_t *filter_word(Filter filter, uint64_t hash)
+static inline size_t filter_place(size_t count, uint64_t hash)
 {
-	return &filter.words[(hash >> 32) * filter.count >> 32];
+	return (hash >> 32) * count >> 32;
 }
 
 static inline uint64_t filter_bits(uint64_t hash)
@@ -32,17 +32,30 @@ static inline uint64_t filter_bits(uint64_t hash)
 
 static inline void filter_add(Filter filter, uint64_t hash)
 {
-	*filter_word(filter, hash) |= filter_bits(hash);
+	filter.words[filter_place(filter.count, hash)] |= filter_bits(hash);
 }
 
 static inline bool filter_may_have(Filter filter, uint64_t hash)
 {
-	return (*filter_word(filter, hash) & filter_bits(hash)) == filter_bits(hash);
+	return (filter.words[filter_place(filter.count, hash)] & filter_bits(hash)) ==
+	       filter_bits(hash);
 }
 
 static inline void filter_put(WireOut *out, Filter filter)
 {
 	wire_put_bytes(out, (Bytes){(const uint8_t *)filter.words, filter.count * sizeof(uint64_t)});
+}
+
+/* Passes over a filter, and asks it on the way. */
+static inline bool filter_ask(WireIn *in, uint64_t hash)
+{
+	Bytes bytes = wire_get_bytes(in);
+	uint64_t word;
+	if (bytes.size < sizeof word)
+		return wire_fail(in);
+	memcpy(&word, bytes.data + filter_place(bytes.size / sizeof word, hash) * sizeof word,
+	       sizeof word);
+	return (word & filter_bits(hash)) == filter_bits(hash);
 }
 
 static inline Filter filter_get(WireIn *in)

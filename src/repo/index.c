@@ -78,7 +78,7 @@ Index *index_with(Index *index, Project *changed)
 	return derived;
 }
 
-static bool has_appeared(const Index *index, const Name *file)
+bool index_has_appeared(const Index *index, const Name *file)
 {
 	return index->appeared.count && map_get(&index->appeared, namesakes_key(file->text));
 }
@@ -100,10 +100,10 @@ static bool survives(const Index *index, const Shelved *shelved)
 		return !map_get(&index->touched, map_key(result->unit->file));
 	for (size_t i = 0; i < result->dependencies.count; i++)
 		if (has_changed(index, shelved->versions[i]) ||
-		    has_appeared(index, result->dependencies.items[i].file))
+		    index_has_appeared(index, result->dependencies.items[i].file))
 			return false;
 	vec_each (name, &result->missing)
-		if (has_appeared(index, *name))
+		if (index_has_appeared(index, *name))
 			return false;
 	return true;
 }
@@ -164,18 +164,14 @@ bool index_results(Index *index, const UnitVec *units, UnitResultVec *results)
 	return finished;
 }
 
-static UnitVec unincluded_headers(Index *index, const UnitResultVec *results)
+UnitVec index_unincluded_headers(Index *index, const Map *included)
 {
 	UnitVec headers = {0};
 	if (project_settings(index->project)->only_listed)
 		return headers;
-	Map included = {0};
-	vec_each (result, results)
-		vec_each (dependency, &(*result)->dependencies)
-			map_add(&included, map_key(dependency->file));
 	const NameVec *files = project_files(index->project);
 	vec_each (file, files)
-		if (project_class(*file) == FILE_HEADER && !map_get(&included, map_key(*file)) &&
+		if (project_class(*file) == FILE_HEADER && !map_get(included, map_key(*file)) &&
 		    !project_is_ignored(index->project, *file))
 			vec_push(&headers, project_unit(index->project, *file));
 	return headers;
@@ -213,7 +209,11 @@ bool index_all(Index *index, UnitResultVec *results)
 	if (!index->has_all) {
 		index->all = (UnitResultVec){0};
 		if (index_results(index, project_units(index->project), &index->all)) {
-			UnitVec headers = unincluded_headers(index, &index->all);
+			Map included = {0};
+			vec_each (result, &index->all)
+				vec_each (dependency, &(*result)->dependencies)
+					map_add(&included, map_key(dependency->file));
+			UnitVec headers = index_unincluded_headers(index, &included);
 			index->has_all = index_results(index, &headers, &index->all);
 		}
 		if (index->has_all)
@@ -293,6 +293,7 @@ bool index_build(Index *index)
 		if (!index->cache_made)
 			shelf_prune(shelf, &results);
 		set_churn(shelf, 0);
+		digest_write(shelf, &results);
 		stamp_files(shelf);
 		word_files_save(index->words, shelf->cache);
 	}

@@ -35,6 +35,21 @@ bool index_all(Index *index, UnitResultVec *results);
  * results are this index's. Asking about the same ones again does not visit their lists. */
 ChunkVec index_chunks_with(Index *index, const UnitResultVec *results, const Name *name);
 
+/* These four are about the results of index_all(), and analyse what it would. But they load few of
+ * them from the cache, which in a large program is several times quicker. */
+
+/* As index_chunks_with(). */
+ChunkVec index_program_chunks(Index *index, const Name *name);
+
+/* Whether the file is among any result's dependencies. */
+bool index_program_reads(Index *index, const Name *file);
+
+/* The units that read the file or are the file, in order. */
+UnitVec index_program_readers(Index *index, const Name *file);
+
+/* The results that have a `failure`. */
+UnitResultVec index_program_failures(Index *index);
+
 /* The files below the root, ignored ones too, in which `word` stands as a whole word (line splices
  * aside), comments and strings included. Files of class FILE_OTHER are not looked at. */
 NameVec index_files_with_word(Index *index, const Name *word);

@@ -2,9 +2,11 @@
 #ifndef REPO_INDEX_PRIVATE_H
 #define REPO_INDEX_PRIVATE_H
 
+#include "repo/digest.h"
 #include "repo/index.h"
-#include "repo/shelf.h"
 #include "repo/word_files.h"
+
+typedef struct Program Program;
 
 struct Index {
 	Project *project;
@@ -19,6 +21,10 @@ struct Index {
 
 	UnitResultVec all; /* once index_all() has finished */
 	bool has_all;
+
+	Program *program; /* once it has been asked about */
+	const Digest *digest;
+	bool digest_sought;
 
 	UnitResultVec last_results; /* that index_chunks_with() was asked about */
 	ChunkVec last_chunks;
@@ -45,6 +51,12 @@ void index_make_cache(Index *index);
 
 /* Lets results be loaded and saved from now on, unless the tree has more than `limit` entries. */
 void index_survey(Index *index, size_t limit);
+
+/* Whether a file of the same base name is in only one of this index and its parent. */
+bool index_has_appeared(const Index *index, const Name *file);
+
+/* The headers that are units, given the files that the other units read. */
+UnitVec index_unincluded_headers(Index *index, const Map *included);
 
 enum { FEW_UNITS = 2 }; /* are not worth a worker, nor a cache */
 

@@ -64,14 +64,14 @@ static Version *keep_version(Shelf *shelf, Version version)
 	return known;
 }
 
-static void put_version(WireOut *out, const Version *version)
+void shelf_put_version(WireOut *out, const Version *version)
 {
 	wire_put_name(out, version->dependency.file);
 	wire_put_hash(out, version->dependency.hash);
 	wire_put(out, version->role);
 }
 
-static Version *get_version(Shelf *shelf, WireIn *in)
+Version *shelf_get_version(Shelf *shelf, WireIn *in)
 {
 	Dependency dependency = {.file = wire_get_name(in)};
 	dependency.hash = wire_get_hash(in);
@@ -79,16 +79,21 @@ static Version *get_version(Shelf *shelf, WireIn *in)
 	return in->bad ? NULL : keep_version(shelf, version_of(dependency, role));
 }
 
+Chunk *shelf_get_chunk(Shelf *shelf, uint64_t id, WireIn *summary)
+{
+	return keep_chunk(shelf, chunk_get_summary(summary, id));
+}
+
 static void take_saved_summary(void *shelf, uint64_t id, WireIn *in)
 {
-	Chunk *chunk = keep_chunk(shelf, chunk_get_summary(in, id));
+	Chunk *chunk = shelf_get_chunk(shelf, id, in);
 	if (chunk)
 		chunk->saved = true;
 }
 
 static void take_saved_version(void *shelf, uint64_t id, WireIn *in)
 {
-	Version *version = get_version(shelf, in);
+	Version *version = shelf_get_version(shelf, in);
 	if (version)
 		version->saved = version->id == id;
 }
@@ -257,7 +262,7 @@ void shelf_send(Shelf *shelf, Project *project, const UnitResult *result, WireOu
 		wire_put_hash(&version_ids, version.id);
 		if (is_news(shelf, &shelf->versions, version.id)) {
 			wire_put(out, PART_VERSION);
-			put_version(out, &version);
+			shelf_put_version(out, &version);
 		}
 	}
 	wire_put(out, PART_END);
@@ -280,7 +285,7 @@ Shelved *shelf_receive(Shelf *shelf, Project *project, const Unit *unit, WireIn 
 		if (part == PART_CHUNK)
 			receive_chunk(shelf, in);
 		else
-			get_version(shelf, in);
+			shelf_get_version(shelf, in);
 	return keep_result(shelf, get_record(shelf, project, unit, in));
 }
 
@@ -339,7 +344,7 @@ static void write_chunk(Cache *cache, Chunk *chunk)
 static void write_version(Cache *cache, const Version *version)
 {
 	WireOut out = {0};
-	put_version(&out, version);
+	shelf_put_version(&out, version);
 	put_value(cache, CACHE_VERSIONS, version->id, &out);
 }
 
@@ -490,14 +495,19 @@ static void give_up(Shelf *shelf, Shelved *shelved)
 	         shelved->result.unit->file->text, shelved->result.failure);
 }
 
+bool shelf_fetch_body(Shelf *shelf, Chunk *chunk)
+{
+	WireIn in;
+	if (!chunk->body.data && cache_get(shelf->cache, CACHE_BODIES, chunk->id, &in))
+		chunk->body = bytes_keep(wire_get_rest(&in));
+	return chunk->body.data;
+}
+
 static void load_body(ChunkLoader *loader, Chunk *chunk)
 {
 	Shelf *shelf = (Shelf *)loader;
-	WireIn in;
-	if (cache_get(shelf->cache, CACHE_BODIES, chunk->id, &in)) {
-		chunk->body = bytes_keep(wire_get_rest(&in));
+	if (shelf_fetch_body(shelf, chunk))
 		return;
-	}
 	vec_each (shelved, &shelf->results) {
 		if (chunk->body.data || (*shelved)->result.failure || !holds(*shelved, chunk))
 			continue;

@@ -65,6 +65,15 @@ void shelf_send(Shelf *shelf, Project *project, const UnitResult *result, WireOu
 /* ...and its parent takes them in. NULL if they are malformed. */
 Shelved *shelf_receive(Shelf *shelf, Project *project, const Unit *unit, WireIn *in);
 
+void shelf_put_version(WireOut *out, const Version *version);
+
+/* These return the shelf's own object, or NULL if the bytes are malformed. */
+Version *shelf_get_version(Shelf *shelf, WireIn *in);
+Chunk *shelf_get_chunk(Shelf *shelf, uint64_t id, WireIn *summary);
+
+/* False if neither memory nor the cache has the chunk's body. */
+bool shelf_fetch_body(Shelf *shelf, Chunk *chunk);
+
 /* Whether the file on disk is this version. */
 bool shelf_is_current(Shelf *shelf, Version *version);
 

@@ -21,8 +21,10 @@ enum {
 
 typedef struct {
 	const Name *file;
-	Filter filter; /* no words: none yet */
-	Bytes hashes;  /* of its words, in order; no data: not yet */
+	Filter filter;     /* no words: none yet */
+	Bytes hashes;      /* of its words, in order; no data: not yet */
+	uint64_t stamp;    /* 0: not taken */
+	const Name *lacks; /* the last word that its filter in the cache ruled out */
 	uint8_t searches;
 	bool saved; /* the cache has its filter */
 } WordFile;
@@ -31,7 +33,8 @@ struct WordFiles {
 	Project *project;
 	VEC(WordFile) files;
 	Map by_hash; /* of their names */
-	bool listed;
+	const Name *wanted;
+	size_t questions;
 };
 
 /* Scratch space for going through files. */
@@ -53,24 +56,10 @@ static void buffers_free(Buffers *buffers)
 	wire_free(&buffers->hashes);
 }
 
-static void take_filter(void *context, uint64_t key, WireIn *in)
+static void list_files(WordFiles *words)
 {
-	WordFiles *words = context;
-	WordFile *file = map_get(&words->by_hash, key);
-	uint64_t stamp = wire_get_hash(in);
-	if (!file || stamp != stamp_of(project_path(words->project, file->file)))
+	if (words->files.count)
 		return;
-	Filter filter = filter_get(in);
-	file->saved = !in->bad;
-	if (file->saved)
-		file->filter = filter;
-}
-
-static void list_files(WordFiles *words, Cache *cache)
-{
-	if (words->listed)
-		return;
-	words->listed = true;
 	const NameVec *names = project_files(words->project);
 	vec_reserve(&words->files, names->count);
 	vec_each (name, names)
@@ -78,7 +67,49 @@ static void list_files(WordFiles *words, Cache *cache)
 			vec_push(&words->files, (WordFile){.file = *name});
 	vec_each (file, &words->files)
 		map_put(&words->by_hash, file->file->hash, file);
-	cache_scan(cache, CACHE_WORDS, take_filter, words);
+}
+
+/* The file that a row of the cache is about, if the row is still true. */
+static WordFile *file_of_row(const WordFiles *words, uint64_t key, WireIn *row)
+{
+	WordFile *file = map_get(&words->by_hash, key);
+	if (!file)
+		return NULL;
+	if (!file->stamp)
+		file->stamp = stamp_of(project_path(words->project, file->file));
+	file->saved = file->stamp && wire_get_hash(row) == file->stamp;
+	return file->saved ? file : NULL;
+}
+
+static void note_filter(void *words, uint64_t key, WireIn *row)
+{
+	file_of_row(words, key, row);
+}
+
+static void ask_filter(void *context, uint64_t key, WireIn *row)
+{
+	const WordFiles *words = context;
+	WordFile *file = file_of_row(words, key, row);
+	if (file && !filter_ask(row, words->wanted->hash) && !row->bad)
+		file->lacks = words->wanted;
+}
+
+static void take_filter(void *words, uint64_t key, WireIn *row)
+{
+	WordFile *file = file_of_row(words, key, row);
+	Filter filter = file ? filter_get(row) : (Filter){0};
+	if (file && !row->bad)
+		file->filter = filter;
+}
+
+/* Asking the filters where they lie is quicker than taking them into memory, for a few words. */
+static void consult_cache(WordFiles *words, Cache *cache, const Name *word)
+{
+	words->wanted = word;
+	if (++words->questions <= SEARCHES_BEFORE_LISTING)
+		cache_scan(cache, CACHE_WORDS, ask_filter, words);
+	else if (words->questions == SEARCHES_BEFORE_LISTING + 1)
+		cache_scan(cache, CACHE_WORDS, take_filter, words);
 }
 
 /* Into one buffer for all files: a tree's worth of collected memory would cost more than the
@@ -157,7 +188,7 @@ static bool search(const WordFiles *words, WordFile *file, const Name *word, Buf
 static bool has_plain_word(const WordFiles *words, WordFile *file, const Name *word,
                            Buffers *buffers)
 {
-	if (file->filter.words && !filter_may_have(file->filter, word->hash))
+	if (file->lacks == word || (file->filter.words && !filter_may_have(file->filter, word->hash)))
 		return false;
 	if (file->hashes.data)
 		return bsearch(&word->hash, file->hashes.data, file->hashes.size / sizeof(uint64_t),
@@ -167,7 +198,7 @@ static bool has_plain_word(const WordFiles *words, WordFile *file, const Name *w
 
 NameVec word_files_find(WordFiles *words, Project *view, Cache *cache, const Name *word)
 {
-	list_files(words, cache);
+	list_files(words);
 	NameVec found = {0};
 	Buffers buffers = {0};
 	Map changed = {0};
@@ -182,6 +213,8 @@ NameVec word_files_find(WordFiles *words, Project *view, Cache *cache, const Nam
 	}
 	size_t among_changes = found.count;
 	bool plain = word_is_plain(word);
+	if (plain)
+		consult_cache(words, cache, word);
 	vec_each (file, &words->files)
 		if ((plain ? has_plain_word(words, file, word, &buffers)
 		           : search(words, file, word, &buffers)) &&
@@ -216,7 +249,8 @@ static bool is_listed(void *context, uint64_t key)
 
 void word_files_save(WordFiles *words, Cache *cache)
 {
-	list_files(words, cache);
+	list_files(words);
+	cache_scan(cache, CACHE_WORDS, note_filter, words);
 	cache_keep_only(cache, CACHE_WORDS, is_listed, words);
 	Buffers buffers = {0};
 	if (words->files.count >= LARGE_TREE_FILES)
