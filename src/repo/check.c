@@ -5,6 +5,7 @@
 
 #include "base/hash.h"
 #include "pcpp/cond_text.h"
+#include "repo/pick.h"
 
 #include <string.h>
 
@@ -167,7 +168,7 @@ static Complaint complaint_of(const Found *found)
 		.kind = problem_names[problem->kind],
 		.related = problem->related,
 		.unit = found->unit,
-		.flags = cond_flags(problem->cond),
+		.flags = pick_flags(problem->cond),
 	};
 }
 

@@ -9,7 +9,7 @@ typedef struct {
 	const char *kind;      /* "syntax", "undeclared", ... */
 	Site related;          /* of a double definition: the earlier one */
 	const Name *unit;      /* that shows it */
-	const char *flags;     /* that make the compiler see it there; NULL if no flags can */
+	const char *flags;     /* that make the compiler see it there; NULL if none were found */
 } Complaint;
 
 typedef VEC(Complaint) ComplaintVec;

@@ -1,9 +1,12 @@
 #include "repo/pick.h"
 
+#include "pcpp/cond_text.h"
 #include "pcpp/pcpp.h"
 
 #include <inttypes.h>
 #include <string.h>
+
+enum { TRIAL_LIMIT = 2000 };
 
 typedef struct {
 	const char *value; /* NULL: undefined */
@@ -166,4 +169,63 @@ const Name *pick_value(const Pick *pick, const Name *name)
 	Text text = {0};
 	add_value(pick, name, &active, &text);
 	return name_of(text_string(&text));
+}
+
+static bool flags_satisfy(const char *flags, Cond cond)
+{
+	const char *error = NULL;
+	Pick *pick = pick_parse(flags, &error);
+	return pick && pick_holds(pick, cond);
+}
+
+/* The options in the opaque tests, and values worth trying: the tests' numbers and their
+ * neighbours. */
+static void gather_unknowns(Cond cond, NameVec *options, NameVec *values)
+{
+	static const char *const plain[] = {"1", "0", "2"};
+	for (size_t i = 0; i < COUNT_OF(plain); i++)
+		names_add(values, name_of(plain[i]));
+	AtomVec atoms = cond_atoms(cond);
+	vec_each (atom, &atoms) {
+		const LexedFile *lexed = lex_text(atom->kind == ATOM_OPAQUE ? atom->name->text : "");
+		for (const Lexeme *lexeme = lexed->lexemes; lexeme->kind != T_END; lexeme++) {
+			if (lexeme->kind == T_IDENTIFIER && lexeme[1].kind != T_LPAREN &&
+			    !name_is(lexeme->text, "defined"))
+				names_add(options, lexeme->text);
+			unsigned long long number = strtoull(lexeme->text->text, NULL, 0);
+			for (int step = -1; lexeme->kind == T_NUMBER && number < INT64_MAX && step <= 1; step++)
+				names_add(values, name_of(string_format("%lld", (long long)number + step)));
+		}
+	}
+}
+
+/* `words`, with the values for the options that the digits of `trial` choose. */
+static const char *trial_flags(const StringVec *words, const NameVec *options,
+                               const NameVec *values, size_t trial)
+{
+	Text flags = {0};
+	vec_each (word, words)
+		if (!names_contain(options, name_intern(*word + 2, strcspn(*word + 2, "="))))
+			text_format(&flags, " %s", *word);
+	vec_each (option, options) {
+		size_t digit = trial % (values->count + 1);
+		trial /= values->count + 1;
+		if (digit)
+			text_format(&flags, " -D%s=%s", (*option)->text, values->items[digit - 1]->text);
+		else
+			text_format(&flags, " -U%s", (*option)->text);
+	}
+	return trial || !flags.length ? NULL : text_string(&flags) + 1;
+}
+
+const char *pick_flags(Cond cond)
+{
+	const char *flags = cond_flags(cond);
+	NameVec options = {0};
+	NameVec values = {0};
+	gather_unknowns(cond, &options, &values);
+	StringVec words = split_words(flags);
+	for (size_t trial = 0; flags && !flags_satisfy(flags, cond); trial++)
+		flags = trial < TRIAL_LIMIT ? trial_flags(&words, &options, &values, trial) : NULL;
+	return flags;
 }
