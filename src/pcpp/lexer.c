@@ -350,6 +350,7 @@ static void lex_token(Lexer *lexer, uint8_t flags)
 	else
 		text = intern_token(lexer, start, token);
 
+	flags |= start == lexer->line ? LEXEME_FIRST_COLUMN : 0;
 	if (token.kind == T_HASH && flags & LEXEME_LINE_START) {
 		Span span = {file, offset_of(lexer, lexer->line), 0};
 		vec_push(&lexer->directives, (Directive){.first = lexer->count, .span = span});

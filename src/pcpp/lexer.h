@@ -13,6 +13,7 @@ enum {
 	LEXEME_SYSTEM = 8,     /* from a SOURCE_SYSTEM file */
 	LEXEME_PASTED = 16,    /* made by ##: see lexeme_pieces() */
 	LEXEME_MADE = 32,      /* made by # or a built-in macro; its site is that of its maker */
+	LEXEME_FIRST_COLUMN = 64,
 };
 
 /* Holds nothing that the collector must see. */

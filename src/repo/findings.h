@@ -50,10 +50,12 @@ enum {
 	OCCURS_FOREIGN = 1 << 8,     /* a member of the type `owner`, which this unit does not define */
 	OCCURS_PROTOTYPE = 1 << 9,   /* a parameter of a declaration that is no definition */
 	OCCURS_PARTLY = 1 << 10,     /* only says that under `cond` nothing declares it */
-	OCCURS_UNEVALUATED = 1 << 11 /* within sizeof or typeof */
+	OCCURS_UNEVALUATED = 1 << 11, /* within sizeof or typeof */
+	OCCURS_IN_NAMESAKE = 1 << 12, /* in the body of a macro of the same name */
 };
 
-/* A pasted name has one occurrence for each piece, which all have the same `paste`. */
+/* One that is BOUND and of KIND_UNKNOWN names nothing: `unused` in __attribute__((unused)).
+ * A pasted name has one occurrence for each piece, which all have the same `paste`. */
 typedef struct {
 	const Name *name;
 	Site site;
@@ -90,6 +92,9 @@ typedef struct {
 	CondVec ruled_out;
 	VEC(Unparsed) unparsed;
 } Findings;
+
+/* The name of an occurrence that marks where analysis was cut short by a limit. */
+#define LIMIT_MARK "<limit>"
 
 const char *entity_kind_text(EntityKind kind);
 const char *role_text(Role role);

@@ -40,6 +40,8 @@ enum { QUALIFIER_CONST = 1, QUALIFIER_VOLATILE = 2, QUALIFIER_RESTRICT = 4, QUAL
 /* One definition of a struct or union. */
 typedef struct {
 	Site site;
+	uint64_t instance; /* tells the expansions of one macro apart */
+	bool is_local;     /* of block scope: its cell is not part of the Store */
 	Cell members; /* Declarations, in order */
 } Record;
 
@@ -48,6 +50,7 @@ typedef struct Type {
 	uint8_t kind; /* TypeKind */
 	uint8_t qualifiers;
 	bool is_union;
+	bool is_local; /* it refers to a record of block scope */
 	uint16_t basic; /* the specifiers as written */
 	const struct Type *base;
 	const Name *name;

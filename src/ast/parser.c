@@ -1,0 +1,48 @@
+/* The parser's entry points. */
+#include "ast/grammar.h"
+
+Parser *parser_new(ParserHost host)
+{
+	Parser *p = NEW(Parser);
+	p->host = host;
+	return p;
+}
+
+static void start_reading(Parser *p, const TokenVec *tokens, uint32_t start, Cond cond)
+{
+	p->tokens = tokens;
+	p->at = p->end = p->furthest = p->item_start = start;
+	p->cond = cond;
+	p->state = RUNNING;
+	p->work = 0;
+	locals_cut(&p->locals, 0);
+}
+
+static int file_item_step(Parser *p, int state, Node **item)
+{
+	*item = peek(p)->kind == T_ASM ? asm_statement(p) : declaration(p, IN_FILE);
+	return state;
+}
+
+void parse_items(Parser *parser, const TokenVec *tokens, uint32_t start, Cond cond)
+{
+	start_reading(parser, tokens, start, cond);
+	complete_list(parser, LIST_FILE_SCOPE, file_item_step, 0, NULL);
+}
+
+static bool has_read_all(Parser *p)
+{
+	const Token *next = certain(p);
+	return running(p) && next && next->kind == T_END;
+}
+
+Node *parse_fragment(Parser *parser, const TokenVec *tokens, Cond cond)
+{
+	start_reading(parser, tokens, 0, cond);
+	Node *list = bare_arguments(parser);
+	if (has_read_all(parser))
+		return list;
+	start_reading(parser, tokens, 0, cond);
+	list = complete_list(parser, LIST_PLAIN, block_item_step, 0, NULL);
+	return has_read_all(parser) ? list : NULL;
+}
