@@ -125,28 +125,13 @@ static void add_chunk(Analyser *a, Chunk *chunk)
 		vec_push(&a->result->chunks, chunk);
 }
 
-#define append_all(to, from)                                                                       \
-	vec_each (each, from)                                                                          \
-		vec_push(to, *each)
-
-static void keep_findings(Findings *kept, const Findings *found)
-{
-	append_all(&kept->occurrences, &found->occurrences);
-	append_all(&kept->problems, &found->problems);
-	append_all(&kept->branches, &found->branches);
-	append_all(&kept->missing, &found->missing);
-	append_all(&kept->facts, &found->facts);
-	append_all(&kept->ruled_out, &found->ruled_out);
-	append_all(&kept->unparsed, &found->unparsed);
-}
-
 static Chunk *finish_findings(Analyser *a, LogMark mark, bool is_kept)
 {
 	record_log(&a->recorder, &a->log, mark);
 	const Findings *findings = recorder_finish(&a->recorder);
 	Chunk *chunk = is_kept ? NULL : chunk_encode(findings);
 	if (is_kept)
-		keep_findings(&a->tree->findings, findings);
+		findings_append(&a->tree->findings, findings);
 	else
 		log_cut(&a->log, mark);
 	recorder_clear(&a->recorder);
@@ -227,7 +212,7 @@ static void finish_unit(Analyser *a)
 		if (!inclusion->header)
 			vec_push(&a->recorder.findings.missing, *inclusion);
 	if (a->tree) {
-		append_all(&a->tree->findings.missing, &a->recorder.findings.missing);
+		findings_append(&a->tree->findings, &a->recorder.findings);
 		recorder_clear(&a->recorder);
 		return;
 	}
@@ -245,12 +230,12 @@ static UnitResult *analyse(Analyser *a, Project *project, const Unit *unit)
 
 	const LexedFile *own = project_lexed(project, unit->file);
 	if (!own) {
-		result->failure = "it cannot be read";
+		result->failure = project_read_error(project, unit->file);
 		return result;
 	}
 	LexedFileVec prelude = project_prelude(project, unit);
 	LexedFileVec files = {0};
-	append_all(&files, &prelude);
+	vec_append(&files, &prelude);
 	vec_push(&files, own);
 	vec_each (file, &files)
 		depend_on(a, *file);

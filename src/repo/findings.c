@@ -15,3 +15,14 @@ const char *role_text(Role role)
 #undef X
 	return texts[role];
 }
+
+void findings_append(Findings *findings, const Findings *more)
+{
+	vec_append(&findings->occurrences, &more->occurrences);
+	vec_append(&findings->problems, &more->problems);
+	vec_append(&findings->branches, &more->branches);
+	vec_append(&findings->missing, &more->missing);
+	vec_append(&findings->facts, &more->facts);
+	vec_append(&findings->ruled_out, &more->ruled_out);
+	vec_append(&findings->unparsed, &more->unparsed);
+}

@@ -96,6 +96,7 @@ typedef struct {
 /* The name of an occurrence that marks where analysis was cut short by a limit. */
 #define LIMIT_MARK "<limit>"
 
+void findings_append(Findings *findings, const Findings *more);
 const char *entity_kind_text(EntityKind kind);
 const char *role_text(Role role);
 

@@ -114,6 +114,17 @@ static void record_pieces(Recorder *recorder, const Token *token, const PastedLe
 	}
 }
 
+/* A name made unique with __LINE__ or __COUNTER__ cannot be spelled again, so its pieces are free. */
+static void record_unique_name(Recorder *recorder, const PastedLexeme *pasted, Cond cond)
+{
+	for (uint32_t i = 0; i < pasted->count; i++) {
+		const Lexeme *piece = pasted->pieces[i].lexeme;
+		if (piece->kind == T_IDENTIFIER && pasted->pieces[i].from_argument)
+			record_spelled(recorder, &(Occurrence){.name = piece->text, .site = lexeme_site(piece), .length = piece->length,
+			                                       .cond = cond, .role = ROLE_READ, .certainty = BOUND, .flags = OCCURS_IN_BODY});
+	}
+}
+
 static Site root_call(const Token *token)
 {
 	const Expansion *expansion = token->context ? token->context : token->origin;
@@ -123,8 +134,12 @@ static Site root_call(const Token *token)
 void record_occurrence(Recorder *recorder, const Token *token, Occurrence occurrence)
 {
 	const PastedLexeme *pasted = lexeme_pieces(token->lexeme);
-	if (occurrence.cond == COND_FALSE || (pasted && token->lexeme->flags & LEXEME_MADE))
-		return; /* a name made unique with __LINE__ or __COUNTER__ cannot be spelled again */
+	if (occurrence.cond == COND_FALSE)
+		return;
+	if (pasted && token->lexeme->flags & LEXEME_MADE) {
+		record_unique_name(recorder, pasted, occurrence.cond);
+		return;
+	}
 	occurrence.name = token_text(token);
 	occurrence.call = root_call(token);
 	if (token->origin && token->origin->name->text == occurrence.name)

@@ -65,6 +65,9 @@ const Findings *repo_details(Repo *repo, const UnitResult *result);
  * NULL, for --assume alone. */
 Cond repo_feasible(Repo *repo, const UnitResult *result, Cond cond);
 
+/* The part of `cond` that is feasible in some unit which reads the file. */
+Cond repo_feasible_in(Repo *repo, const Name *file, Cond cond);
+
 /* The part of `cond` in which nothing is forced, with the compiler, the flags, config.h and the
  * system headers as they are for this unit. */
 Cond repo_as_built(Repo *repo, const UnitResult *result, Cond cond);
@@ -75,6 +78,12 @@ EntityVec repo_entities(Repo *repo, const Name *name);
 /* The entities that the token which starts at `site` names, or is pasted into; several if it ties
  * them. Analyses only the units that read the file, if the entities do not reach beyond them. */
 EntityVec repo_entities_at(Repo *repo, Site site);
+
+/* The first of the entity's occurrences at a site, or NULL. Any others follow it. */
+const Occurrence *entity_first_at(const Entity *entity, Site site);
+
+/* Whether any of these units has the name, in any role or as a piece of another. */
+bool repo_knows_name(Repo *repo, const UnitResultVec *results, const Name *name);
 
 /* The names that project files declare, define or test, in order. After this, asking for the
  * entities of any name is quick. */

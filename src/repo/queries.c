@@ -1,0 +1,161 @@
+/* Entities by name and by place. */
+#include "repo/resolution.h"
+
+#include "base/hash.h"
+
+/* Past this many occurrences, the index is asked for each name rather than all being kept. */
+enum { KEPT_OCCURRENCE_LIMIT = 8 << 20 };
+
+EntityVec repo_entities(Repo *repo, const Name *name)
+{
+	Resolution *resolution = map_get(&repo->resolutions, map_key(name));
+	if (!resolution) {
+		resolution = resolve_name(repo, coverage_whole(repo), name, NULL);
+		map_put(&repo->resolutions, map_key(name), resolution);
+	}
+	EntityVec entities = resolution->entities;
+	entities.capacity = entities.count; /* so that a caller who adds to it gets a copy */
+	return entities;
+}
+
+bool repo_knows_name(Repo *repo, const UnitResultVec *results, const Name *name)
+{
+	ChunkVec chunks = index_chunks_with(repo->index, results, name);
+	OccurrenceVec found = {0};
+	for (size_t i = 0; i < chunks.count && !found.count; i++)
+		chunk_occurrences(chunks.items[i], name, &found);
+	return found.count > 0;
+}
+
+const Occurrence *entity_first_at(const Entity *entity, Site site)
+{
+	const OccurrenceVec *all = &entity->occurrences;
+	size_t low = 0;
+	for (size_t high = all->count; low < high;) {
+		size_t middle = low + (high - low) / 2;
+		if (site_compare(all->items[middle].site, site) < 0)
+			low = middle + 1;
+		else
+			high = middle;
+	}
+	return low < all->count && site_equals(all->items[low].site, site) ? &all->items[low] : NULL;
+}
+
+/* Whether nothing outside the units of this .c file can name the entity. */
+static bool is_confined(const Entity *entity, const Name *file)
+{
+	if (entity->external || entity->kind == KIND_UNKNOWN ||
+	    resolved_of(entity)->spaces & (1U << SPACE_MACRO | 1U << SPACE_TAG))
+		return false;
+	vec_each (occurrence, &entity->occurrences)
+		if (occurrence->site.file != file && !(occurrence->flags & OCCURS_FIXED_PIECE))
+			return false;
+	return true;
+}
+
+static bool add_confined(Repo *repo, Coverage *coverage, const Name *name, Site site, EntityVec *found)
+{
+	uint64_t key = hash_mix(map_key(name), map_key(site.file));
+	Resolution *resolution = map_get(&repo->confined, key);
+	if (!resolution)
+		map_put(&repo->confined, key, resolution = resolve_name(repo, coverage, name, site.file));
+	size_t before = found->count;
+	vec_each (entity, &resolution->entities) {
+		if (!entity_first_at(*entity, site))
+			continue;
+		if (!is_confined(*entity, site.file)) {
+			found->count = before;
+			return false;
+		}
+		vec_push(found, *entity);
+	}
+	return true;
+}
+
+static const Name *word_at(Repo *repo, Site site)
+{
+	const LexedFile *file = project_lexed(repo->project, site.file);
+	const Lexeme *lexeme = file ? &file->lexemes[lexed_index_at(file, site.offset)] : NULL;
+	if (!lexeme || lexeme->kind == T_END || lexeme->offset > site.offset)
+		return NULL;
+	if (lexeme->kind == T_STRING && lexeme->offset + 1 == site.offset)
+		return name_intern(lexeme->text->text + 1, lexeme->text->length - 2);
+	return lexeme->offset == site.offset ? lexeme->text : NULL;
+}
+
+/* The word itself, and the names that it is pasted into at this site. */
+static NameVec names_at(Repo *repo, Coverage *coverage, const Name *word, Site site)
+{
+	uint64_t key = hash_mix(map_key(word), map_key(coverage));
+	OccurrenceVec *pieces = map_get(&repo->pieces, key);
+	if (!pieces) {
+		map_put(&repo->pieces, key, pieces = NEW(OccurrenceVec));
+		OccurrenceVec all = occurrences_named(repo, coverage, word);
+		vec_each (occurrence, &all)
+			if (occurrence->name != word)
+				vec_push(pieces, *occurrence);
+	}
+	NameVec names = {0};
+	vec_each (piece, pieces)
+		if (site_equals(piece->site, site))
+			names_add(&names, piece->name);
+	names_sort(&names);
+	return names;
+}
+
+EntityVec repo_entities_at(Repo *repo, Site site)
+{
+	EntityVec found = {0};
+	const Name *word = word_at(repo, site);
+	if (!word)
+		return found;
+	Coverage *coverage = coverage_of_file(repo, site.file);
+	NameVec pasted = names_at(repo, coverage, word, site);
+	for (size_t i = 0; i <= pasted.count; i++) {
+		const Name *name = i ? pasted.items[i - 1] : word;
+		if (coverage != repo->whole && add_confined(repo, coverage, name, site, &found))
+			continue;
+		EntityVec entities = repo_entities(repo, name);
+		vec_each (entity, &entities)
+			if (entity_first_at(*entity, site))
+				vec_push(&found, *entity);
+	}
+	return found;
+}
+
+static void keep_under(Map *by_name, const Name *name, const Occurrence *occurrence)
+{
+	OccurrenceVec *all = map_get(by_name, map_key(name));
+	if (!all)
+		map_put(by_name, map_key(name), all = NEW(OccurrenceVec));
+	vec_push(all, *occurrence);
+}
+
+NameVec repo_names(Repo *repo)
+{
+	if (repo->names.count)
+		return repo->names;
+	Map seen = {0};
+	Map *by_name = NEW(Map);
+	OccurrenceVec found = {0};
+	ChunkVec chunks = index_chunks_with(repo->index, repo_results(repo), NULL);
+	size_t total = 0;
+	vec_each (chunk, &chunks) {
+		found.count = 0;
+		chunk_occurrences(*chunk, NULL, &found);
+		by_name = (total += found.count) > KEPT_OCCURRENCE_LIMIT ? NULL : by_name;
+		vec_each (o, &found) {
+			if ((occurrence_declares(o) || o->role == ROLE_TEST) && file_in_project(o->site.file) &&
+			    map_add(&seen, map_key(o->name)))
+				vec_push(&repo->names, o->name);
+			if (by_name)
+				keep_under(by_name, o->name, o);
+			if (by_name && o->piece && o->piece != o->name)
+				keep_under(by_name, o->piece, o);
+		}
+	}
+	names_sort(&repo->names);
+	repo->names.capacity = repo->names.count;
+	repo->by_name = by_name;
+	return repo->names;
+}

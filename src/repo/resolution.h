@@ -1,0 +1,107 @@
+/* All that is known of one name: what the parts of the repository's queries share. */
+#ifndef REPO_RESOLUTION_H
+#define REPO_RESOLUTION_H
+
+#include "repo/repo.h"
+
+/* Which units read which files. */
+typedef struct {
+	UnitResultVec results;
+	Map files;   /* the set of all that they read, once it is needed */
+	Map readers; /* by file: a UnitResultVec */
+} Coverage;
+
+struct Repo {
+	Project *project;
+	Analyser *analyser;
+	Index *index;
+	Cond assumed;
+	Coverage *whole;  /* the whole program, once it is needed */
+	Map of_c_file;    /* by file: the Coverage of the units that read it */
+	Map resolutions;  /* by name, over the whole program */
+	Map confined;     /* by name and file */
+	Map *by_name;     /* after repo_names(): an OccurrenceVec for each name */
+	NameVec names;
+	Map pieces; /* by word and Coverage: its occurrences within other names */
+	Map chunk_details, limits;
+	const UnitResult *detailed;
+	const Findings *details; /* of that one */
+};
+
+typedef enum { SPACE_ORDINARY, SPACE_FIELD, SPACE_TAG, SPACE_LABEL, SPACE_MACRO } Space;
+
+/* A spelling that may or may not be one of the entities. */
+typedef struct {
+	Occurrence occurrence;
+	const char *reason;
+	DoubtKind kind;
+	EntityVec candidates; /* if known; else it is found from the occurrence */
+} Loose;
+
+typedef struct {
+	Repo *repo;
+	Coverage *coverage;
+	const Name *name;
+	const Name *only_file; /* if set, other files are not searched for the word */
+	EntityVec entities;
+	VEC(Loose) loose;
+	Map accounted;       /* the sites that analysis has seen */
+	Map bound_sites;     /* those of them that name some entity */
+	NameVec other_files; /* that hold the word and that no unit reads */
+} Resolution;
+
+/* What an Entity really is. */
+typedef struct {
+	Entity entity;
+	Resolution *resolution;
+	int weight; /* of the occurrence that stands for it */
+	uint32_t spaces; /* 1 << Space, of all its alternatives */
+	NameVec homes;   /* the files that declare it */
+} Resolved;
+
+static inline Resolved *resolved_of(const Entity *entity)
+{
+	return (Resolved *)entity;
+}
+
+static inline bool entity_in_space(const Entity *entity, Space space)
+{
+	return resolved_of(entity)->spaces & 1U << space;
+}
+
+static inline bool file_in_project(const Name *file)
+{
+	return file->text[0] != '/' && file->text[0] != '<';
+}
+
+/* coverage.c */
+Coverage *coverage_whole(Repo *repo);
+Coverage *coverage_of_file(Repo *repo, const Name *file);
+bool coverage_has(Coverage *coverage, const Name *file);
+const UnitResultVec *coverage_readers(Coverage *coverage, const Name *file);
+bool coverage_meets(Coverage *coverage, const Name *a, const Name *b);
+
+/* entities.c */
+Space space_of(EntityKind kind);
+OccurrenceVec occurrences_named(Repo *repo, Coverage *coverage, const Name *name);
+Resolution *resolve_name(Repo *repo, Coverage *coverage, const Name *name, const Name *only_file);
+Resolved *entity_new(Resolution *resolution);
+void entity_add(Resolved *resolved, Occurrence occurrence);
+
+/* Adds an occurrence that analysis could not bind, as it can be nothing else. */
+void entity_adopt(const Entity *entity, Occurrence occurrence);
+
+/* spellings.c. Finds the name's tokens that analysis has not seen, in the files that it read. */
+void resolve_spellings(Resolution *resolution);
+
+/* KIND_FIELD, KIND_TAG or KIND_LABEL if the token before says so, else KIND_UNKNOWN. */
+EntityKind kind_by_context(const LexedFile *file, const Lexeme *lexeme);
+
+/* The offsets at which the word stands in text[start..end). */
+typedef VEC(uint32_t) OffsetVec;
+OffsetVec word_offsets(const Source *source, Span within, const Name *word);
+
+/* doubts.c. Whether a name at this site could mean the entity, as far as files and scopes go. */
+bool entity_reaches(const Entity *entity, Site site);
+
+#endif
