@@ -3,11 +3,13 @@
 
 extern const Command refactor_delete;
 extern const Command refactor_guard;
+extern const Command refactor_rename;
 
 /* clang-format off */
 const Command *const refactorings[] = {
 	&refactor_delete,
 	&refactor_guard,
+	&refactor_rename,
 	NULL,
 };
 /* clang-format on */
