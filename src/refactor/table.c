@@ -3,12 +3,14 @@
 
 extern const Command refactor_delete;
 extern const Command refactor_guard;
+extern const Command refactor_inline;
 extern const Command refactor_rename;
 
 /* clang-format off */
 const Command *const refactorings[] = {
 	&refactor_delete,
 	&refactor_guard,
+	&refactor_inline,
 	&refactor_rename,
 	NULL,
 };
