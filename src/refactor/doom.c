@@ -221,7 +221,7 @@ static void doom_list(List *list, const DefinitionVec *group)
 		any_gone = cond_or(any_gone, gone);
 		doom_tokens(list, (*each)->first, (*each)->end, gone);
 	}
-	if (items.count)
+	if (list->items.count)
 		doom_commas(list);
 	if (!cond_implies(any_gone, list->left))
 		doom_rest(list, cond_minus(any_gone, list->left));

@@ -252,6 +252,8 @@ static uint32_t index_in_level(const Spelling *s, uint32_t offset)
  * the span over those of the calls that it cuts. */
 static bool add_cut_calls(const Spelling *s, Span *span)
 {
+	if (!s->lexemes)
+		return false;
 	uint32_t first = index_in_level(s, span->start);
 	uint32_t end = index_in_level(s, span->end);
 	int64_t depth = 0;

@@ -177,7 +177,7 @@ static bool has_no_comment(const Tidy *tidy, const Directive *directive)
 static bool promote_else(const Tidy *tidy, const Directive *opening)
 {
 	const Directive *otherwise = opening->next;
-	if (otherwise->kind != DIRECTIVE_ELSE || opening->end < opening->first + 3 ||
+	if (!otherwise || otherwise->kind != DIRECTIVE_ELSE || opening->end < opening->first + 3 ||
 	    !branch_had_code(opening) || !branch_is_empty(tidy, opening) ||
 	    !has_no_comment(tidy, opening))
 		return true;
