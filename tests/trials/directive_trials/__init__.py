@@ -1,0 +1,1 @@
+"""What the script `directives` tries, and how it judges the results."""
