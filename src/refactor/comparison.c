@@ -214,19 +214,24 @@ static Cond shared_atom(void *context, Atom atom)
 	return shared ? cond_atom(atom) : COND_FALSE;
 }
 
+/* A new test is not forced along with the tests that it repeats or sums up. */
+static bool adds_test(const Comparison *c)
+{
+	vec_each (branch, &repo_details(c->repo_after, c->after)->branches)
+		if (!patch_origin(&c->r->patch, branch->site).file)
+			return true;
+	return false;
+}
+
 Cond comparison_feasible(Comparison *c, Cond after)
 {
-	if (after != COND_FALSE && !c->old_names.count)
-		after = cond_substitute(after, shared_atom, c);
-	if (after != COND_FALSE && c->old_names.count)
-		after = cond_substitute(after, rename_atom, &c->old_names);
 	if (after == COND_FALSE)
 		return after;
-	Cond feasible = repo_feasible(c->r->repo, c->before, after);
-	if (feasible == COND_FALSE)
-		return feasible;
-	/* What every configuration must satisfy anyway only clutters a message. */
-	return cond_given(feasible, repo_feasible(c->r->repo, c->before, COND_TRUE));
+	if (c->old_names.count)
+		after = cond_substitute(after, rename_atom, &c->old_names);
+	else
+		after = adds_test(c) ? cond_unforced(after) : cond_substitute(after, shared_atom, c);
+	return repo_feasible(c->r->repo, c->before, after);
 }
 
 Site patch_place(const Patch *patch, Site after)

@@ -60,16 +60,29 @@ static bool encloses(const Directive *branch, Site site)
 	return branch->span.end <= site.offset && site.offset < branch->next->span.start;
 }
 
+/* Whether the same test, going the same way, is also around the declaration. */
+static bool is_given(Tests *tests, const char *test)
+{
+	Tests scratch = *tests;
+	for (const Directive *branch = lexed_branch_at(tests->file, tests->declaration.offset); branch;
+	     branch = branch->parent)
+		for (const Directive *each = branch->opening; each != branch->next; each = each->next)
+			if (each->kind != DIRECTIVE_ELSE &&
+			    string_equals(test, test_text(&scratch, each, each == branch, false)))
+				return true;
+	return false;
+}
+
 /* The conjunction that leads from the declaration's branch to the branch of a use. */
 static const char *path_text(Tests *tests, const Directive *branch, bool alone)
 {
 	if (!branch || encloses(branch, tests->declaration))
 		return "";
-	const Directive *opening = branch->opening ? branch->opening : branch;
 	Text text = {0};
 	text_add(&text, path_text(tests, branch->parent, false));
-	for (const Directive *each = opening; each != branch->next; each = each->next) {
-		if (each->kind == DIRECTIVE_ELSE)
+	for (const Directive *each = branch->opening; each != branch->next; each = each->next) {
+		if (each->kind == DIRECTIVE_ELSE ||
+		    is_given(tests, test_text(tests, each, each == branch, false)))
 			continue;
 		bool only = alone && !text.length && each == branch;
 		text_format(&text, "%s%s", text.length ? " && " : "",

@@ -183,10 +183,18 @@ static bool outlives(const Plan *plan, const Directive *directive, Span cut)
 	return false;
 }
 
+/* Next to a directive, a cut that shares its line must leave the line end. */
 static void add_cut(Plan *plan, uint32_t start, uint32_t end)
 {
-	if (start < end)
-		vec_push(&plan->removal.cuts, (Span){plan->whole.file, start, end});
+	const LexedFile *file = plan->file;
+	const Lexeme *first = &file->lexemes[lexed_index_at(file, start)];
+	const Lexeme *past = &file->lexemes[lexed_index_at(file, end)];
+	Span cut = {plan->whole.file, start, end};
+	if (start >= end)
+		return;
+	if (first < past && !layout_owns_lines(plan->r, cut))
+		cut = (Span){cut.file, first->offset, lexeme_span(past - 1).end};
+	vec_push(&plan->removal.cuts, cut);
 }
 
 /* Adds the cut, less the directives in it that must stay. If any does, all conditionals do. */
@@ -241,8 +249,10 @@ static void plan_cuts(Plan *plan)
 		Span cut = cells[i].span;
 		while (i + 1 < plan->cells.count && cells[i + 1].kept == COND_FALSE)
 			cut.end = cells[++i].span.end;
-		cut = with_empty_macros(plan, cut, cells[i].is_call);
-		add_around_directives(plan, with_conditionals(plan, cut));
+		cut = with_conditionals(plan, with_empty_macros(plan, cut, cells[i].is_call));
+		if (!plan->removal.outline.file)
+			plan->removal.outline = cut;
+		add_around_directives(plan, cut);
 	}
 }
 
@@ -351,12 +361,13 @@ bool removal_apply(Definitions *all, const DefinitionVec *group, const Removal *
 		if (!edit_text(r, (Span){comma->site.file, comma->site.offset, comma->site.offset},
 		               comma->text))
 			return false;
-	vec_each (each, &removal->cuts) {
-		Span cut = *each;
-		if (each == removal->cuts.items && !removal->wrap.file && takes_comment(r, definition, cut))
-			cut = layout_with_comment(r, cut);
-		if (!(definition->occurrence->kind == KIND_LABEL ? cut_label(r, cut) : cut_text(r, cut)))
+	vec_each (cut, &removal->cuts)
+		if (!(definition->occurrence->kind == KIND_LABEL ? cut_label(r, *cut) : cut_text(r, *cut)))
 			return false;
-	}
-	return true;
+	if (removal->wrap.file || !removal->outline.file ||
+	    !takes_comment(r, definition, removal->outline))
+		return true;
+	Span comment = layout_with_comment(r, removal->outline);
+	comment.end = layout_lines(r, removal->outline).start;
+	return edit_text(r, comment, "");
 }

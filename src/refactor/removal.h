@@ -13,6 +13,7 @@ typedef struct {
 
 typedef struct {
 	SpanVec cuts; /* in order */
+	Span outline; /* the first cut, with the directives that stay in its midst */
 	VEC(Insertion) commas;
 	Span wrap; /* text that is left for the configurations `keep` only; no file if there is none */
 	Cond keep;

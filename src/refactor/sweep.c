@@ -24,15 +24,19 @@ bool sweep_has(const Sweep *sweep, const Definition *definition)
 	return map_get(&sweep->doomed, map_key(definition)) != NULL;
 }
 
-/* The definition's group as it would be with the definition in it. */
-static Group plan_with(const Sweep *sweep, Definition *definition)
+/* A group as it would be with all those definitions that belong to it and are free. */
+static Group plan_with(const Sweep *sweep, uint64_t key, const DefinitionVec *definitions,
+                       const Hold *holds)
 {
-	definition_locate(sweep->all, definition);
-	const Group *known = map_get(&sweep->by_key, removal_group(definition));
+	const Group *known = map_get(&sweep->by_key, key);
 	Group group = {0};
-	for (size_t i = 0; known && i < known->definitions.count; i++)
-		vec_push(&group.definitions, known->definitions.items[i]);
-	vec_push(&group.definitions, definition);
+	if (known)
+		vec_append(&group.definitions, &known->definitions);
+	for (size_t i = 0; i < definitions->count; i++) {
+		Definition *each = definitions->items[i];
+		if (!holds[i].kind && !sweep_has(sweep, each) && removal_group(each) == key)
+			vec_push(&group.definitions, each);
+	}
 	group.removal = removal_plan(sweep->all, &group.definitions);
 	return group;
 }
@@ -56,24 +60,27 @@ static void add_definition(Sweep *sweep, Definition *definition, Group planned)
 bool sweep_add(Sweep *sweep, const DefinitionVec *definitions, Hold *holds)
 {
 	Group *plans = NEW_ARRAY(Group, definitions->count + 1);
+	for (size_t i = 0; i < definitions->count; i++)
+		if (!holds[i].kind)
+			definition_locate(sweep->all, definitions->items[i]);
 	for (size_t i = 0; i < definitions->count; i++) {
 		Definition *each = definitions->items[i];
 		if (holds[i].kind || sweep_has(sweep, each))
 			continue;
-		plans[i] = plan_with(sweep, each);
-		if (plans[i].removal.obstacle)
-			holds[i] = (Hold){HOLD_OBSTACLE, definition_site(each), NO_SITE, COND_TRUE,
-			                  plans[i].removal.obstacle};
+		plans[i] = plan_with(sweep, removal_group(each), definitions, holds);
+		if (!plans[i].removal.obstacle)
+			continue;
+		holds[i] = (Hold){HOLD_OBSTACLE, definition_site(each), NO_SITE, COND_TRUE,
+		                  plans[i].removal.obstacle};
+		unused_spread_holds(sweep->all, definitions, holds);
+		return sweep_add(sweep, definitions, holds);
 	}
-	unused_spread_holds(definitions, holds);
 	bool added = false;
 	for (size_t i = 0; i < definitions->count; i++) {
-		Definition *each = definitions->items[i];
-		if (holds[i].kind || sweep_has(sweep, each))
-			continue;
-		/* An earlier one of the entity may have joined the same group. */
-		add_definition(sweep, each, added ? plan_with(sweep, each) : plans[i]);
-		added = true;
+		if (plans[i].definitions.count) {
+			add_definition(sweep, definitions->items[i], plans[i]);
+			added = true;
+		}
 	}
 	return added;
 }
@@ -102,10 +109,7 @@ bool sweep_apply(const Sweep *sweep)
 	vec_each (each, &sweep->groups) {
 		const Group *group = *each;
 		const Definition *first = group->definitions.items[0];
-		if (group->removal.obstacle)
-			return refuse(sweep->all->r, definition_site(first), COND_TRUE,
-			              "cannot delete the %s: %s", definition_text(first),
-			              group->removal.obstacle);
+
 		if (!group_cutting(sweep, definition_site(first), group) &&
 		    !removal_apply(sweep->all, &group->definitions, &group->removal))
 			return false;

@@ -67,12 +67,13 @@ static bool declared_at(const Entity *entity, Site site)
 const char *target_text(Refactoring *r, const Entity *entity)
 {
 	vec_each (occurrence, &entity->occurrences) {
-		const Source *source = occurrence->piece && site_equals(occurrence->site, entity->site)
-		                           ? project_source(r->project, entity->site.file)
+		const Source *source = occurrence->piece && occurrence_declares(occurrence) &&
+		                               !(occurrence->flags & OCCURS_IN_BODY)
+		                           ? project_source(r->project, occurrence->site.file)
 		                           : NULL;
 		if (source) /* the piece may be part of other names too */
 			return string_format("%s:%u:%s", source->file->text,
-			                     source_position(source, entity->site.offset).line,
+			                     source_position(source, occurrence->site.offset).line,
 			                     entity->name->text);
 	}
 	return site_text(r, entity->site);

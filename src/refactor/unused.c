@@ -4,13 +4,22 @@
 
 #include "refactor/target.h"
 
-static Hold hold_of_use(const Occurrence *use, Cond cond)
+static bool is_in_pragma(Project *project, Site site)
+{
+	const LexedFile *file = project_lexed(project, site.file);
+	const Directive *directive = file ? lexed_directive_at(file, site.offset) : NULL;
+	return directive && directive->kind == DIRECTIVE_PRAGMA;
+}
+
+static Hold hold_of_use(Project *project, const Occurrence *use, Cond cond)
 {
 	Hold hold = {HOLD_USE, use->site, use->call, cond, "it is used here"};
 	if (use->certainty == BOUND)
 		return hold;
 	if (use->flags & OCCURS_DROPPED)
-		hold.reason = "it is named in an argument that a macro drops";
+		hold.reason = is_in_pragma(project, use->site)
+		                  ? "a #pragma names it"
+		                  : "it is named in an argument that a macro drops";
 	else if (use->flags & OCCURS_IN_BODY && !use->call.file)
 		hold.reason = "it is named in a macro that is never expanded";
 	else
@@ -31,7 +40,7 @@ static Hold find_use(Definitions *all, Definition *definition, const DeadText *d
 		    (dead && dead->holds(dead->context, use->site)) ||
 		    !definition_is_used_by(all, definition, use))
 			continue;
-		Hold hold = hold_of_use(use, cond);
+		Hold hold = hold_of_use(all->r->project, use, cond);
 		if (hold.kind == HOLD_USE)
 			return hold;
 		weak = weak.kind ? weak : hold;
@@ -39,7 +48,7 @@ static Hold find_use(Definitions *all, Definition *definition, const DeadText *d
 	return weak;
 }
 
-void unused_spread_holds(const DefinitionVec *definitions, Hold *holds)
+void unused_spread_holds(Definitions *all, const DefinitionVec *definitions, Hold *holds)
 {
 	for (bool changed = true; changed;) {
 		changed = false;
@@ -50,7 +59,8 @@ void unused_spread_holds(const DefinitionVec *definitions, Hold *holds)
 			for (size_t j = 0; spreads && j < definitions->count; j++) {
 				const Definition *other = definitions->items[j];
 				if (!holds[j].kind && other->occurrence->kind != KIND_MACRO &&
-				    cond_overlaps(held->cond, other->cond)) {
+				    repo_feasible(all->r->repo, NULL, cond_and(held->cond, other->cond)) !=
+				        COND_FALSE) {
 					holds[j] = holds[i];
 					changed = true;
 				}
@@ -65,11 +75,11 @@ Hold *unused_holds(Definitions *all, const Entity *entity, const DeadText *dead)
 	Hold *holds = NEW_ARRAY(Hold, definitions->count + 1);
 	for (size_t i = 0; i < definitions->count; i++)
 		holds[i] = find_use(all, definitions->items[i], dead);
-	unused_spread_holds(definitions, holds);
+	unused_spread_holds(all, definitions, holds);
 	for (size_t i = 0; i < definitions->count; i++)
 		if (!holds[i].kind)
 			holds[i] = definition_hold(all, definitions->items[i]);
-	unused_spread_holds(definitions, holds);
+	unused_spread_holds(all, definitions, holds);
 	return holds;
 }
 

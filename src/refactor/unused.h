@@ -48,6 +48,6 @@ typedef struct {
 Hold *unused_holds(Definitions *all, const Entity *entity, const DeadText *dead);
 
 /* The declarations of one entity need each other: makes those that overlap a held one stay too. */
-void unused_spread_holds(const DefinitionVec *definitions, Hold *holds);
+void unused_spread_holds(Definitions *all, const DefinitionVec *definitions, Hold *holds);
 
 #endif

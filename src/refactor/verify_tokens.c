@@ -95,7 +95,7 @@ static bool check_difference(Walk *walk, const Token *before, const Token *after
 	cond = cond_unforced(cond);
 	if (cond == COND_FALSE)
 		return true;
-	cond = cond_given(cond, cond_unforced(repo_feasible(r->repo, walk->unit, COND_TRUE)));
+
 	Site site = before ? token_site(before) : patch_place(&r->patch, token_site(after));
 	return refuse(r, site, cond, "in %s, the compiler would see %s in place of %s",
 	              walk->unit->unit->file->text, token_quote(after), token_quote(before));
