@@ -4,6 +4,7 @@
 extern const Command refactor_delete;
 extern const Command refactor_guard;
 extern const Command refactor_inline;
+extern const Command refactor_remove_config;
 extern const Command refactor_rename;
 
 /* clang-format off */
@@ -11,6 +12,7 @@ const Command *const refactorings[] = {
 	&refactor_delete,
 	&refactor_guard,
 	&refactor_inline,
+	&refactor_remove_config,
 	&refactor_rename,
 	NULL,
 };
