@@ -164,7 +164,7 @@ static uint32_t directive_reach(const Claims *claims, const LexedFile *file,
 const Lexeme *print_source(const Claims *claims, const LexedFile *file, Text *text)
 {
 	const char *source = file->source->text;
-	const Directive *directive = file->directives;
+	uint32_t next = 0; /* directive */
 	uint32_t printed = 0;
 	uint32_t reach = 0;
 	for (uint32_t i = 0; i < file->lexeme_count; i++) {
@@ -172,9 +172,8 @@ const Lexeme *print_source(const Claims *claims, const LexedFile *file, Text *te
 		const Span *span = map_get(&claims->spans, site_key(lexeme_site(lexeme)));
 		if (span && span->end > reach)
 			reach = span->end;
-		for (; directive < file->directives + file->directive_count && directive->first <= i;
-		     directive++) {
-			uint32_t end = directive_reach(claims, file, directive);
+		for (; next < file->directive_count && file->directives[next].first <= i; next++) {
+			uint32_t end = directive_reach(claims, file, &file->directives[next]);
 			reach = end > reach ? end : reach;
 		}
 		if (lexeme->offset >= reach)

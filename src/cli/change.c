@@ -43,7 +43,8 @@ static void add_json_patch(Session *session, const Refactoring *r)
 	json_put(session->json, "written", json_false());
 	json_t *files = json_put_array(session->json, "files");
 	vec_each (change, &r->patch.files)
-		json_array_append_new(files, json_change(*change));
+		if (patch_changes_file(*change))
+			json_array_append_new(files, json_change(*change));
 	json_put(session->json, "diff", json_bytes(text_string(&diff), diff.length));
 }
 
@@ -67,7 +68,9 @@ static Status write_files(Session *session, const Refactoring *r)
 	const char *summary = summary_of(session, r);
 	Status status =
 		write_patch(project_root(session->project), &r->patch, summary, &session->diagnostics);
-	size_t count = r->patch.files.count;
+	size_t count = 0;
+	vec_each (change, &r->patch.files)
+		count += patch_changes_file(*change);
 	if (status == STATUS_DONE && !session->json)
 		output(session, "%s: %zu file%s changed\n", summary, count, count == 1 ? "" : "s");
 	return status;
