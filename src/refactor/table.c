@@ -2,6 +2,7 @@
 #include "refactor/refactor.h"
 
 extern const Command refactor_delete;
+extern const Command refactor_extract_macro;
 extern const Command refactor_guard;
 extern const Command refactor_inline;
 extern const Command refactor_remove_config;
@@ -10,6 +11,7 @@ extern const Command refactor_rename;
 /* clang-format off */
 const Command *const refactorings[] = {
 	&refactor_delete,
+	&refactor_extract_macro,
 	&refactor_guard,
 	&refactor_inline,
 	&refactor_remove_config,
