@@ -2,13 +2,11 @@
 
 #include "base/hash.h"
 #include "base/map.h"
-#include "pcpp/cond_text.h"
 #include "repo/cond_wire.h"
 
 #include <inttypes.h>
 
 typedef struct {
-	bool spell_conditions;
 	Map conditions; /* their texts */
 	StringVec lines;
 } Dump;
@@ -28,8 +26,6 @@ static const char *condition(Dump *dump, Cond cond)
 	const char *text = map_get(&dump->conditions, (uint64_t)cond);
 	if (!text) {
 		text = string_format("%" PRIx64, cond_signature(cond));
-		if (dump->spell_conditions)
-			text = string_format("%s[%s]", text, cond_text(cond));
 		map_put(&dump->conditions, (uint64_t)cond, text);
 	}
 	return text;
@@ -161,9 +157,9 @@ static int by_text(const void *a, const void *b)
 	return strcmp(*(const char *const *)a, *(const char *const *)b);
 }
 
-StringVec dump_findings(const UnitResultVec *results, bool spell_conditions)
+StringVec dump_findings(const UnitResultVec *results)
 {
-	Dump dump = {.spell_conditions = spell_conditions};
+	Dump dump = {0};
 	Map dumped = {0};
 	vec_each (result, results) {
 		add_files(&dump, *result);

@@ -10,7 +10,7 @@
 StringVec dump_units(const UnitResultVec *results);
 
 /* A line for each distinct one of those, sorted. Places are byte offsets, and a condition is its
- * cond_signature(), followed by its text if `spell_conditions`. */
-StringVec dump_findings(const UnitResultVec *results, bool spell_conditions);
+ * cond_signature(). */
+StringVec dump_findings(const UnitResultVec *results);
 
 #endif
