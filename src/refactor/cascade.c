@@ -32,7 +32,8 @@ static bool is_default(const LexedFile *file, const Directive *definition)
 static void count_directive(Refactoring *r, Census *census, const LexedFile *file,
                             const Directive *directive)
 {
-	for (uint32_t i = directive->first + 2; directive->kind < DIRECTIVE_ELSE && i < directive->end; i++)
+	for (uint32_t i = directive->first + 2; directive->kind < DIRECTIVE_ELSE && i < directive->end;
+	     i++)
 		if (!site_is_edited(r, lexeme_site(&file->lexemes[i])))
 			map_add(&census->tested, map_key(file->lexemes[i].text));
 	if (!directive->macro)
@@ -81,15 +82,21 @@ NameVec cascade_options(Refactoring *r, const Verdicts *v, NameVec *doubtful)
 }
 
 typedef struct {
-	Refactoring *r;   /* on the program as it was */
+	Refactoring *r;    /* on the program as it was */
 	Map unused_before; /* an UnusedVec by name */
+	const Verdicts *verdicts;
 } Orphanage;
+
+static bool is_unincluded(const Verdicts *v, const Name *file)
+{
+	return map_get(&v->included, map_key(file)) && !map_get(&v->still_included, map_key(file));
+}
 
 /* Spares what was unused already, and what is not this program's alone to drop. */
 static bool is_spared(void *context, const Entity *entity, Site site)
 {
 	Orphanage *o = context;
-	if (project_is_read_only(o->r->project, site.file) ||
+	if (project_is_read_only(o->r->project, site.file) || is_unincluded(o->verdicts, site.file) ||
 	    project_source(o->r->project, site.file)->role != SOURCE_PROJECT ||
 	    (entity->kind == KIND_TYPEDEF && project_class(site.file) != FILE_C))
 		return true;
@@ -97,7 +104,8 @@ static bool is_spared(void *context, const Entity *entity, Site site)
 	if (!unused) {
 		const Name *name = entity->name;
 		map_put(&o->unused_before, map_key(name), unused = NEW(UnusedVec));
-		*unused = unused_find(o->r, &(UnusedQuery){.kinds = DEFINITION_KINDS, .names = &(NameVec){&name, 1, 1}});
+		*unused = unused_find(
+			o->r, &(UnusedQuery){.kinds = DEFINITION_KINDS, .names = &(NameVec){&name, 1, 1}});
 	}
 	Site before = patch_file(&o->r->patch, site.file) ? patch_origin(&o->r->patch, site) : site;
 	vec_each (each, unused)
@@ -113,24 +121,26 @@ static NameVec removed_names(Refactoring *r)
 	vec_each (change, &r->patch.files) {
 		const LexedFile *file = project_lexed(r->project, (*change)->file);
 		vec_each (edit, &(*change)->edits)
-			for (const Lexeme *at = &file->lexemes[lexed_index_at(file, edit->start)]; at->offset < edit->end; at++)
+			for (const Lexeme *at = &file->lexemes[lexed_index_at(file, edit->start)];
+			     at->offset < edit->end; at++)
 				if (at->kind == T_IDENTIFIER && map_add(&seen, map_key(at->text)))
 					vec_push(&names, at->text);
 	}
 	return names;
 }
 
-bool cascade_delete(Refactoring *r)
+bool cascade_delete(Refactoring *r, const Verdicts *v)
 {
 	NameVec names = removed_names(r);
 	if (!names.count)
 		return true;
 	Diagnostics diagnostics = {0};
-	Refactoring *next = refactoring_new(repo_after(r), (StringVec){0}, (OptionVec){0}, &diagnostics);
+	Refactoring *next =
+		refactoring_new(repo_after(r), (StringVec){0}, (OptionVec){0}, &diagnostics);
 	UnusedQuery query = {.kinds = DEFINITION_KINDS,
 	                     .names = &names,
 	                     .spares = is_spared,
-	                     .context = &(Orphanage){.r = r}};
+	                     .context = &(Orphanage){.r = r, .verdicts = v}};
 	bool done = delete_unused(next, &query, NULL);
 	vec_each (each, &diagnostics) {
 		if (patch_file(&r->patch, each->site.file))
@@ -149,8 +159,10 @@ static bool is_empty(const LexedFile *file)
 	uint32_t lexemes = 0;
 	for (uint32_t i = 0; i < file->directive_count; i++) {
 		const Directive *each = &file->directives[i];
-		bool guards = file->guard && (!each->parent || (each->macro && each->macro->name->text == file->guard));
-		bool is_once = each->kind == DIRECTIVE_PRAGMA && name_is(file->lexemes[each->end - 1].text, "once");
+		bool guards = file->guard &&
+		              (!each->parent || (each->macro && each->macro->name->text == file->guard));
+		bool is_once =
+			each->kind == DIRECTIVE_PRAGMA && name_is(file->lexemes[each->end - 1].text, "once");
 		lexemes += guards || is_once ? each->end - each->first : 0;
 	}
 	return lexemes == file->lexeme_count;
@@ -163,7 +175,7 @@ void cascade_list_files(Refactoring *r, const Verdicts *v)
 			note(r, NO_SITE, COND_TRUE, "%s is now empty", (*change)->file->text);
 	vec_each (file, &v->files) {
 		const Name *name = (*file)->source->file;
-		if (map_get(&v->included, map_key(name)) && !map_get(&v->still_included, map_key(name)))
+		if (is_unincluded(v, name))
 			note(r, NO_SITE, COND_TRUE, "nothing includes %s any more", name->text);
 	}
 }

@@ -79,9 +79,10 @@ static void suggest_remedy(Refactoring *r, const Conflict *conflict, Cond cond, 
 {
 	const Macro *macro = conflict->directive->macro;
 	const char *expression = cond == COND_TRUE ? NULL : cond_source_text(cond);
-	if (expression && !has_opaque_atom(cond))
+	Cond cause = conflict->reached == COND_TRUE ? cond : conflict->reached;
+	if (expression && !has_opaque_atom(cause))
 		note(r, NO_SITE, COND_TRUE, "add %s, or --false '%s', to remove its cause too",
-		     cond_flags(cond_not(cond)), expression);
+		     cond_flags(cond_not(cause)), expression);
 	else if (expression)
 		note(r, NO_SITE, COND_TRUE, "add --false '%s' to remove its cause too", expression);
 	else if (pin)
@@ -148,7 +149,8 @@ static Verdicts *settle_with_options(Refactoring *r, Request *request, bool casc
 			continue;
 		}
 		vec_each (name, &orphans)
-			note(r, NO_SITE, COND_TRUE, "nothing defines '%s' any more; --cascade removes its tests too", (*name)->text);
+			note(r, NO_SITE, COND_TRUE,
+			     "nothing defines '%s' any more; --cascade removes its tests too", (*name)->text);
 		vec_each (name, &doubtful)
 			note(r, NO_SITE, COND_TRUE,
 			     "the source no longer defines '%s', but a build may; -U %s removes its tests too",
@@ -163,14 +165,16 @@ static void summarise(Refactoring *r, const Request *request)
 	const char *flags = request_text(request);
 	Text subject = {0};
 	text_format(&subject, "Remove configurations: %s", flags);
-	r->summary = subject.length <= SUBJECT_LIMIT ? subject.bytes : "Remove discontinued configurations";
+	r->summary =
+		subject.length <= SUBJECT_LIMIT ? subject.bytes : "Remove discontinued configurations";
 	Text details = {0};
 	text_format(&details, "From now on: %s", flags);
 	const char *separator = "\n\nOnly removed code defined: ";
 	vec_each (pin, &request->pins) {
 		if (!(*pin)->derived)
 			continue;
-		note(r, NO_SITE, COND_TRUE, "only removed code defined '%s', so its tests go too", (*pin)->name->text);
+		note(r, NO_SITE, COND_TRUE, "only removed code defined '%s', so its tests go too",
+		     (*pin)->name->text);
 		text_format(&details, "%s%s", separator, (*pin)->name->text);
 		separator = ", ";
 	}
@@ -185,7 +189,7 @@ static bool run(Refactoring *r)
 	bool cascades = option_value(r, "--cascade") != NULL;
 	const Verdicts *v = settle_with_options(r, &request, cascades);
 	if (r->status != STATUS_DONE || !require_tested(r, v) || !require_consistent(r, v) ||
-	    !layout_tidy(r) || (cascades && !cascade_delete(r)))
+	    !layout_tidy(r) || (cascades && !cascade_delete(r, v)))
 		return false;
 	summarise(r, &request);
 	leftovers_report(r, v);

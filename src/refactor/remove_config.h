@@ -12,7 +12,7 @@ bool site_is_edited(const Refactoring *r, Site site);
 NameVec cascade_options(Refactoring *r, const Verdicts *v, NameVec *doubtful);
 
 /* Adds to the patch the deletion of what only the removed text used. */
-bool cascade_delete(Refactoring *r);
+bool cascade_delete(Refactoring *r, const Verdicts *v);
 
 /* Notes the files that became empty, or that nothing includes any more. */
 void cascade_list_files(Refactoring *r, const Verdicts *v);

@@ -7,7 +7,7 @@
 
 /* One part of a test at one step. */
 typedef struct {
-	Cond holds;   /* with what is constant opened up */
+	Cond holds; /* with what is constant opened up */
 	Cond exact;
 	bool malformed;
 	bool combined; /* it bears on --false */
@@ -53,7 +53,8 @@ static bool bears_on_combined(const Verdicts *v, Cond cond)
 static bool follows_from_request(Verdicts *v, const Step *step, const Formula *leaf)
 {
 	Cond holds = tour_evaluate(&v->tour, step, leaf, COND_TRUE).holds;
-	return in_future(holds, COND_TRUE) != in_future(holds, COND_FALSE) || bears_on_combined(v, holds);
+	return in_future(holds, COND_TRUE) != in_future(holds, COND_FALSE) ||
+	       bears_on_combined(v, holds);
 }
 
 static void note_names(Verdicts *v, const Formula *leaf, const Operand *operand, bool pinned)
@@ -88,8 +89,8 @@ static Value judge_leaf(Verdicts *v, const Step *step, Formula *leaf)
 	if (operand.malformed) /* perhaps only where the pin is free: an empty or a missing macro */
 		decided &= pinned && !tour_evaluate(&v->tour, step, leaf, remaining).malformed;
 	else if (decided && !pinned && combined && was_constant)
-		decided = truth ==
-		          truth_within(tour_evaluate(&v->tour, step, leaf, COND_TRUE).holds, v->remains);
+		decided =
+			truth == truth_within(tour_evaluate(&v->tour, step, leaf, COND_TRUE).holds, v->remains);
 	else if (decided && !pinned && !combined)
 		decided = !was_constant && !operand.by_build && !step->directive->guard &&
 		          follows_from_request(v, step, leaf);
@@ -120,7 +121,8 @@ static Value judge(Verdicts *v, const Step *step, Formula *formula)
 
 	/* Only --false can decide a whole of which it decides no part. */
 	Truth truth = truth_within(value.holds, cond_and(step->cond, v->remains));
-	bool decided = value.combined && truth != truth_within(value.holds, cond_and(step->cond, v->future));
+	bool decided =
+		value.combined && truth != truth_within(value.holds, cond_and(step->cond, v->future));
 	if (truth != TRUTH_UNSEEN)
 		formula_vote(formula, decided ? truth : TRUTH_OPEN);
 	return value;
@@ -149,10 +151,11 @@ static void add_conflict(Verdicts *v, const Step *step, const Name *name, Cond c
 	Conflict *conflict = map_get(&v->conflict_of, map_key(step->directive));
 	if (!conflict) {
 		map_put(&v->conflict_of, map_key(step->directive), conflict = NEW(Conflict));
-		*conflict = (Conflict){step->file, step->directive, name, COND_FALSE};
+		*conflict = (Conflict){step->file, step->directive, name, COND_FALSE, COND_FALSE};
 		vec_push(&v->conflicts, conflict);
 	}
 	conflict->cond = cond_or(conflict->cond, cond_unforced(in_future(cond, COND_TRUE)));
+	conflict->reached = cond_or(conflict->reached, cond_unforced(in_future(step->cond, COND_TRUE)));
 }
 
 /* Whether the last write has made a removed combination hold. */
@@ -182,7 +185,8 @@ static Cond take_test(void *context, const Step *step)
 	/* A macro with a bare || in its body does not keep to the tree. */
 	Operand whole = tour_evaluate(&v->tour, step, formula, step->cond);
 	Cond remaining = cond_and(step->cond, v->remains);
-	if (whole.malformed || (!value.malformed && cond_and(whole.holds, remaining) == cond_and(value.exact, remaining)))
+	if (whole.malformed ||
+	    (!value.malformed && cond_and(whole.holds, remaining) == cond_and(value.exact, remaining)))
 		return value.holds;
 	leave_open(formula);
 	return whole.holds;
@@ -211,7 +215,8 @@ static Cond take_write(void *context, const Step *step, const Name *name)
 	if (!by_source)
 		map_add(&v->by_build, map_key(name));
 	if (!pin) {
-		v->must_recheck = by_source && names_contain(&v->request->combined, name) && !is_redefined(step, name);
+		v->must_recheck =
+			by_source && names_contain(&v->request->combined, name) && !is_redefined(step, name);
 		v->written = *step;
 		return step->cond;
 	}
@@ -278,7 +283,8 @@ static void judge_other_files(Verdicts *v)
 	Project *project = v->tour.r->project;
 	for (int round = 0; round < 2; round++) {
 		vec_each (file, project_files(project)) {
-			if ((round == 0 && project_class(*file) != FILE_OTHER_LANGUAGE) || !stands_alone(v, *file))
+			if ((round == 0 && project_class(*file) != FILE_OTHER_LANGUAGE) ||
+			    !stands_alone(v, *file))
 				continue;
 			v->is_abandoned = map_get(&v->read, map_key(*file)) != NULL;
 			judge_unit(v, project_unit(project, *file));
@@ -306,7 +312,8 @@ static void judge_unreached(Verdicts *v)
 Verdicts *verdicts_find(Refactoring *r, const Request *request)
 {
 	Verdicts *v = NEW(Verdicts);
-	tour_open(&v->tour, r, (Walker){.test = take_test, .write = take_write, .segment = take_segment});
+	tour_open(&v->tour, r,
+	          (Walker){.test = take_test, .write = take_write, .segment = take_segment});
 	v->request = request;
 	v->future = cond_atom((Atom){ATOM_OPAQUE, name_of("<future>"), 0});
 	v->remains = cond_and(v->future, request->possible);

@@ -11,6 +11,7 @@ typedef struct {
 	const Directive *directive;
 	const Name *name;
 	Cond cond; /* among the configurations that remain; false if only a forced test leads there */
+	Cond reached; /* the line is read, which for --false is more than `cond` */
 } Conflict;
 
 typedef struct {
