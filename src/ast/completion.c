@@ -35,7 +35,11 @@ const Token *certain_slowly(Parser *p)
 		if (!p->host.more || !p->host.more(p->host.context, p->cond))
 			return &no_token;
 	const Token *token = &p->tokens->items[p->at];
-	return cond_implies(p->cond, token->cond) ? token : NULL;
+	if (!cond_implies(p->cond, token->cond))
+		return NULL;
+	p->wider = token->cond;
+	p->wider_than = p->cond;
+	return token;
 }
 
 static void split(Parser *p, Cond side)
@@ -75,7 +79,8 @@ bool ask(Parser *p, Question question, int detail)
 		return false;
 	Cond yes = COND_FALSE;
 	Cond left = p->cond;
-	for (uint32_t i = p->at; left != COND_FALSE && (i = next_present(p, i, left)) < p->tokens->count; i++) {
+	for (uint32_t i = p->at;
+	     left != COND_FALSE && (i = next_present(p, i, left)) < p->tokens->count; i++) {
 		Cond here = cond_and(p->tokens->items[i].cond, left);
 		yes = cond_or(yes, question(p, i, here, detail));
 		left = cond_minus(left, here);
@@ -137,7 +142,8 @@ void look_past_bracket(Lookahead *ahead)
 {
 	for (int depth = 1; depth > 0;) {
 		TokenKind kind = look(ahead)->kind;
-		depth += (kind == T_LPAREN || kind == T_LBRACKET) - (kind == T_RPAREN || kind == T_RBRACKET);
+		depth +=
+			(kind == T_LPAREN || kind == T_LBRACKET) - (kind == T_RPAREN || kind == T_RBRACKET);
 		if (kind == T_END)
 			return;
 	}
@@ -237,7 +243,8 @@ static void add_thread(List *list, Thread thread, bool may_join)
 			break;
 	}
 	vec_reserve(threads, 1);
-	memmove(threads->items + place + 1, threads->items + place, (threads->count++ - place) * sizeof thread);
+	memmove(threads->items + place + 1, threads->items + place,
+	        (threads->count++ - place) * sizeof thread);
 	threads->items[place] = thread;
 }
 
@@ -264,7 +271,8 @@ static bool can_recover(const List *list, Thread thread)
 	if (list->kind == LIST_FILE_SCOPE)
 		return true;
 	return list->kind == LIST_RECOVERS && p->expected != OPAQUE_TOO_VARIED &&
-	       next_present(p, thread.at, p->stop_cond) < p->tokens->count && p->error_at < p->tokens->count;
+	       next_present(p, thread.at, p->stop_cond) < p->tokens->count &&
+	       p->error_at < p->tokens->count;
 }
 
 static void recover(List *list, Thread thread)
@@ -274,10 +282,13 @@ static void recover(List *list, Thread thread)
 	uint32_t error_at = p->error_at < p->tokens->count ? p->error_at : p->end - (p->end > 0);
 	uint8_t expected = p->expected;
 	p->state = RUNNING;
-	add_thread(list, (Thread){thread.at, thread.end, cond_minus(thread.cond, broken), thread.state}, false);
+	add_thread(list, (Thread){thread.at, thread.end, cond_minus(thread.cond, broken), thread.state},
+	           false);
 	while (broken != COND_FALSE) {
 		p->cond = broken;
 		uint32_t first = next_present(p, thread.at, broken);
+		if (first == p->tokens->count)
+			break;
 		uint32_t end = skip_broken_item(p, first, list->kind == LIST_FILE_SCOPE);
 		Node *opaque = node_at(p, N_OPAQUE, first);
 		opaque->end = end;
@@ -309,7 +320,8 @@ static bool restart(List *list, Thread thread)
 	}
 	Cond side = p->stop_cond;
 	p->state = RUNNING;
-	add_thread(list, (Thread){thread.at, thread.end, cond_minus(thread.cond, side), thread.state}, false);
+	add_thread(list, (Thread){thread.at, thread.end, cond_minus(thread.cond, side), thread.state},
+	           false);
 	add_thread(list, (Thread){thread.at, thread.end, side, thread.state}, false);
 	return true;
 }
@@ -390,7 +402,9 @@ static Node *run_list(List *list, Thread start, Node *first, bool stopped)
 	bool whole = (!stopped || restart(list, start)) && run_threads(list) && join_threads(list);
 	p->cond = start.cond;
 	size_t count = p->stack.count - base;
-	Node *node = whole ? node_list(p, list->rule ? N_CHOICE : N_LIST, count ? p->stack.items + base : NULL, count) : NULL;
+	Node *node = whole ? node_list(p, list->rule ? N_CHOICE : N_LIST,
+	                               count ? p->stack.items + base : NULL, count)
+	                   : NULL;
 	if (count)
 		memset(p->stack.items + base, 0, count * sizeof(Node *));
 	p->stack.count = base;

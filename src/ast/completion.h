@@ -15,8 +15,9 @@ struct Parser {
 	ParserHost host;
 	const TokenVec *tokens;
 	Cond cond;
-	uint32_t at;  /* no token before this one is left to read under `cond` */
-	uint32_t end; /* just after the last token that was read */
+	Cond wider, wider_than; /* the last token's condition that `cond` was found to imply */
+	uint32_t at;            /* no token before this one is left to read under `cond` */
+	uint32_t end;           /* just after the last token that was read */
 
 	ParserState state;
 	Cond stop_cond; /* one side of the split, or where the error is */
@@ -25,7 +26,7 @@ struct Parser {
 
 	unsigned depth;
 	uint32_t item_start, furthest;
-	size_t work; /* tokens read for this item of file scope */
+	size_t work;   /* tokens read for this item of file scope */
 	NodeVec stack; /* items of the lists that are open */
 	Slab slab;
 
@@ -37,9 +38,12 @@ const Token *certain_slowly(Parser *p);
 
 static inline const Token *certain(Parser *p)
 {
-	if (p->at < p->tokens->count && p->tokens->items[p->at].cond == p->cond &&
-	    p->tokens->items[p->at].kind != T_PRAGMA && p->state == RUNNING)
-		return &p->tokens->items[p->at];
+	if (p->at < p->tokens->count && p->state == RUNNING) {
+		const Token *token = &p->tokens->items[p->at];
+		if ((token->cond == p->cond || (token->cond == p->wider && p->cond == p->wider_than)) &&
+		    token->kind != T_PRAGMA)
+			return token;
+	}
 	return certain_slowly(p);
 }
 
@@ -65,6 +69,16 @@ static inline bool at(Parser *p, TokenKind kind)
 {
 	const Token *token = certain(p);
 	return token ? token->kind == kind : ask_kind(p, kind);
+}
+
+/* Whether the next token differs between configurations because a macro does. Its alternatives
+ * then tend to be alike, and are best completed in the smallest construct that holds them. */
+static inline bool at_macro_choice(Parser *p)
+{
+	if (certain(p))
+		return false;
+	const Token *first = &p->tokens->items[p->at];
+	return first->context || first->flags & TOKEN_MACRO_NAME;
 }
 
 /* Reads the next token, and returns its index. */
@@ -128,5 +142,8 @@ void declare_local(Parser *p, const Name *name, Cond cond, bool is_type);
 /* recovery.c. Passes over a statement or declaration that starts at `first`, under the parser's
  * condition. Returns where it ends for a part of that condition, to which it narrows the parser. */
 uint32_t skip_broken_item(Parser *p, uint32_t first, bool at_file_scope);
+
+/* Keeps the conditions of the brackets that are open. Alternatives of one share an entry. */
+void follow_bracket(CondVec *open, bool opens, Cond cond);
 
 #endif

@@ -32,7 +32,8 @@ static Node *parameter(Parser *p, int unused)
 	if (effective_kind(p, first, p->cond) == T_IDENTIFIER) {
 		Lookahead ahead = ahead_of(p, p->at, p->cond);
 		TokenKind next = look(&ahead)->kind;
-		if ((next == T_COMMA || next == T_RPAREN) && classify(p, token_text(first), p->cond).as_type == COND_FALSE)
+		if ((next == T_COMMA || next == T_RPAREN) &&
+		    classify(p, token_text(first), p->cond).as_type == COND_FALSE)
 			return node_leaf(p, N_NAME);
 	}
 	Node *node = node_start(p, N_PARAMETER);
@@ -60,6 +61,15 @@ static Node *parameter_list(Parser *p, int unused)
 	expect(p, T_RPAREN);
 	locals_cut(&p->locals, locals);
 	return list;
+}
+
+/* The items of a choice of lists exclude each other already, so they can stand in one list. */
+static Node *joined_list(Parser *p, Node *lists)
+{
+	if (!lists || lists->kind == N_LIST)
+		return lists;
+	NodeVec items = node_items(lists);
+	return node_list(p, N_LIST, items.items, items.count);
 }
 
 /* [ qualifiers (size | *) ] */
@@ -98,7 +108,7 @@ static Cond starts_array_suffix(Parser *p, uint32_t index, Cond cond, int unused
 /* declarator: * qualifiers declarator | [name | ( declarator )] ([ size ] | ( parameters ))... */
 static Node *declarator(Parser *p, int place)
 {
-	TokenKind kind = peek(p)->kind;
+	TokenKind kind = at(p, T_IDENTIFIER) ? T_IDENTIFIER : peek(p)->kind;
 	if (kind == T_STAR || kind == T_CARET) {
 		Node *node = node_leaf(p, N_POINTER);
 		node->pointer.qualifiers = qualifiers(p, (Place)place, true);
@@ -107,7 +117,7 @@ static Node *declarator(Parser *p, int place)
 	}
 	Node *node = NULL;
 	if (kind == T_IDENTIFIER && place != IN_TYPE_NAME)
-		node = node_leaf(p, N_NAME);
+		node = complete(p, name, 0);
 	else if (kind == T_LPAREN && (place < IN_PARAMETER || starts_nested_declarator(p, p->at)))
 		node = nested_declarator(p, place);
 	else if (place < IN_PARAMETER)
@@ -116,7 +126,7 @@ static Node *declarator(Parser *p, int place)
 	for (unsigned count = 0; count < NESTING_ITEM_LIMIT; count++) {
 		if (at(p, T_LPAREN)) {
 			node = node_around(p, N_PROTOTYPE, node);
-			node->prototype.parameters = parameter_list(p, 0);
+			node->prototype.parameters = joined_list(p, complete(p, parameter_list, 0));
 			node_finish(p, node);
 		} else if (ask(p, starts_array_suffix, 0)) {
 			node = array_suffix(p, node);
@@ -190,7 +200,8 @@ static Node *initializer_item(Parser *p, int unused)
 static bool may_hold_comma(Parser *p, const Node *item)
 {
 	const Node *head = item && item->kind == N_CALL ? item->call.callee : item;
-	return running(p) && head && head->kind == N_IDENTIFIER && looks_like_macro(token_at(p, head->token)) &&
+	return running(p) && head && head->kind == N_IDENTIFIER &&
+	       looks_like_macro(token_at(p, head->token)) &&
 	       is_undeclared(p, token_at(p, head->token), p->cond);
 }
 
@@ -282,7 +293,7 @@ static bool has_old_declarations(Parser *p, const Node *declared)
 	for (size_t i = 0; i < parameters->list.count; i++)
 		if (parameters->list.items[i]->kind == N_NAME)
 			vec_push(&names, token_text(token_at(p, parameters->list.items[i]->token)));
-	if (!names.count || !kind_is_word(peek(p)->kind))
+	if (!names.count || at(p, T_LBRACE) || at(p, T_SEMICOLON) || !kind_is_word(peek(p)->kind))
 		return false;
 	Lookahead ahead = {p, p->at, p->cond};
 	for (const Token *token; (token = look(&ahead))->kind != T_SEMICOLON && token->kind != T_END;)
@@ -310,7 +321,8 @@ static Node *function(Parser *p, Node *node, Node *declared, bool is_old_style)
 	vec_each (prototype, &prototypes)
 		declare_names(p, (*prototype)->prototype.parameters, false);
 	if (is_old_style)
-		node->function.old_declarations = complete_list(p, LIST_PLAIN, old_declaration_step, 0, NULL);
+		node->function.old_declarations =
+			complete_list(p, LIST_PLAIN, old_declaration_step, 0, NULL);
 	node->function.body = complete(p, block, 0);
 	locals_cut(&p->locals, locals);
 	return node_finish(p, node);
@@ -329,16 +341,27 @@ static Node *static_assertion(Parser *p)
 	return node_finish(p, node);
 }
 
+static Cond starts_assertion(Parser *p, uint32_t index, Cond cond, int unused)
+{
+	(void)unused;
+	return effective_kind(p, token_at(p, index), cond) == T_STATIC_ASSERT ? cond : COND_FALSE;
+}
+
 /* Attributes before a statement, or a macro that is not at hand and brings its own semicolon. */
+static Cond follows_bare_specifier(Parser *p, uint32_t index, Cond cond, int last)
+{
+	TokenKind next = token_at(p, index)->kind;
+	bool ends = last == N_ATTRIBUTES ? next == T_LBRACE || (next >= T_IF && next <= T_RETURN)
+	                                 : next == T_STATIC_ASSERT || next == T_ASM;
+	return ends || next == T_RBRACE ? cond : COND_FALSE;
+}
+
 static bool may_end_early(Parser *p, const Node *list)
 {
-	if (!list->list.count)
+	NodeKind last = list->list.count ? list->list.items[list->list.count - 1]->kind : N_LIST;
+	if (last != N_ATTRIBUTES && last != N_UNKNOWN_WORD)
 		return false;
-	NodeKind last = list->list.items[list->list.count - 1]->kind;
-	TokenKind next = peek(p)->kind;
-	if (last == N_ATTRIBUTES)
-		return next == T_LBRACE || next == T_RBRACE || (next >= T_IF && next <= T_RETURN);
-	return last == N_UNKNOWN_WORD && (next == T_END || next == T_RBRACE || next == T_STATIC_ASSERT || next == T_ASM);
+	return ask(p, follows_bare_specifier, (int)last) || (last == N_UNKNOWN_WORD && at(p, T_END));
 }
 
 static bool ends_with_macro(const Node *list)
@@ -350,9 +373,9 @@ static bool ends_with_macro(const Node *list)
 Node *declaration(Parser *p, int place)
 {
 	Node *node = node_start(p, N_DECLARATION);
-	while (place != IN_BLOCK && peek(p)->kind == T_EXTENSION)
-		advance(p);
-	if (effective_kind(p, peek(p), p->cond) == T_STATIC_ASSERT) {
+	while (place != IN_BLOCK && accept(p, T_EXTENSION))
+		continue;
+	if (ask(p, starts_assertion, 0)) {
 		Node *assertion = static_assertion(p);
 		assertion->first = node->first;
 		return assertion;

@@ -44,16 +44,21 @@ Node *arguments(Parser *p)
 	return list;
 }
 
+/* The tokens within may be as conditional as they like, as long as their brackets pair up. */
 Node *skip_bracketed(Parser *p, TokenKind open, TokenKind close)
 {
 	Node *node = node_start(p, N_OPAQUE);
 	node->op = OPAQUE_NOT_C;
-	for (int depth = 0; running(p);) {
-		TokenKind kind = peek(p)->kind;
-		depth += (kind == open) - (kind == close);
-		if (depth < 0 || kind == T_END)
+	CondVec inner = {0};
+	for (; running(p) && p->at < p->tokens->count; p->at++) {
+		const Token *token = token_at(p, p->at);
+		Cond here = cond_and(token->cond, p->cond);
+		if (here != COND_FALSE && token->kind == close && !inner.count)
 			break;
-		advance(p);
+		if (here != COND_FALSE)
+			p->end = p->at + 1;
+		if (token->kind == open || token->kind == close)
+			follow_bracket(&inner, token->kind == open, here);
 	}
 	return node_finish(p, node);
 }
@@ -70,7 +75,7 @@ Node *loose_arguments(Parser *p)
 	if (!at(p, T_RPAREN))
 		fail(p, T_RPAREN);
 	if (p->state == STOPPED_BY_ERROR && p->expected < OPAQUE_TOO_DEEP) {
-		p->state = p->stop_cond == p->cond ? RUNNING : STOPPED_TO_SPLIT;
+		p->state = RUNNING;
 		p->at = start;
 		p->end = end;
 		locals_cut(&p->locals, locals);
@@ -149,8 +154,9 @@ static Node *built_in_form(Parser *p, TokenKind kind)
 	expect(p, T_LPAREN);
 	node->children[0] = complete(p, kind == T_GENERIC ? expression_or_type : type_name, 0);
 	expect(p, T_COMMA);
-	node->children[1] = kind == T_GENERIC ? complete_list(p, LIST_PLAIN, association_step, BEFORE_ITEM, NULL)
-	                                      : designators(p, true);
+	node->children[1] = kind == T_GENERIC
+	                        ? complete_list(p, LIST_PLAIN, association_step, BEFORE_ITEM, NULL)
+	                        : designators(p, true);
 	expect(p, T_RPAREN);
 	return node_finish(p, node);
 }
@@ -160,14 +166,30 @@ static Node *identifier(Parser *p)
 	const Token *token = peek(p);
 	Lookahead ahead = ahead_of(p, p->at, p->cond);
 	const Token *next = look(&ahead);
-	if (next->kind == T_LPAREN && token->flags & TOKEN_MACRO_NAME && is_undeclared(p, token, p->cond)) {
+	if (next->kind == T_LPAREN && token->flags & TOKEN_MACRO_NAME &&
+	    is_undeclared(p, token, p->cond)) {
 		Node *call = node_around(p, N_CALL, node_leaf(p, N_IDENTIFIER));
 		call->call.arguments = loose_arguments(p);
 		return at(p, T_STRING) ? strings_after(p, node_finish(p, call)) : node_finish(p, call);
 	}
 	if (next->kind == T_IDENTIFIER && looks_like_macro(next))
 		next = look(&ahead);
-	return next->kind == T_STRING && is_undeclared(p, token, p->cond) ? strings(p, 0) : node_leaf(p, N_IDENTIFIER);
+	return next->kind == T_STRING && is_undeclared(p, token, p->cond) ? strings(p, 0)
+	                                                                  : node_leaf(p, N_IDENTIFIER);
+}
+
+/* A name that needs no guess, so that its alternatives can share what follows them. */
+static Cond is_lone_name(Parser *p, uint32_t index, Cond cond, int unused)
+{
+	(void)unused;
+	const Token *token = token_at(p, index);
+	return token->kind == T_IDENTIFIER && !is_undeclared(p, token, cond) ? cond : COND_FALSE;
+}
+
+static Node *plain_identifier(Parser *p, int unused)
+{
+	(void)unused;
+	return node_leaf(p, N_IDENTIFIER);
 }
 
 static Cond starts_suffix(Parser *p, uint32_t index, Cond cond, int unused)
@@ -261,10 +283,12 @@ static Node *prefixed(Parser *p, NodeKind kind, Rule operand)
 
 static Node *unary(Parser *p, int unused)
 {
-	(void)unused;
+	if (at_macro_choice(p) && ask(p, is_lone_name, 0))
+		return suffixes(p, complete(p, plain_identifier, unused));
 	const Token *token = peek(p);
 	TokenKind kind = effective_kind(p, token, p->cond);
 	switch (kind) {
+	case T_SHARED:
 	case T_NUMBER:
 	case T_CHARACTER:
 		return suffixes(p, node_leaf(p, N_CONSTANT));
@@ -365,7 +389,11 @@ static Node *flat_chain(Parser *p, Node **items, size_t count)
 {
 	Node *parts = node_list(p, N_LIST, items, count);
 	Node *chain = node_list(p, N_LIST, NULL, 0);
-	*chain = (Node){.kind = N_CHAIN, .cond = p->cond, .first = parts->first, .end = parts->end, .token = parts->first};
+	*chain = (Node){.kind = N_CHAIN,
+	                .cond = p->cond,
+	                .first = parts->first,
+	                .end = parts->end,
+	                .token = parts->first};
 	chain->chain.parts = parts;
 	return chain;
 }
@@ -399,7 +427,8 @@ static Node *chain(Parser *p, int state)
 	if (next && (next->kind == T_END || is_operator(p, p->at, COND_TRUE, state) == COND_FALSE))
 		return first;
 	Node *parts = complete_list(p, LIST_PLAIN, chain_step, state, first);
-	return parts && parts->list.count > 1 ? build_tree(p, parts->list.items, parts->list.count) : first;
+	return parts && parts->list.count > 1 ? build_tree(p, parts->list.items, parts->list.count)
+	                                      : first;
 }
 
 Node *expression(Parser *p)

@@ -1,5 +1,6 @@
 /* Telling declarations from expressions, and names from specifiers. Where a header is missing, an
- * undeclared name is taken for a type, an attribute or a macro if the tokens after it fit only that. */
+ * undeclared name is taken for a type, an attribute or a macro if the tokens after it fit only
+ * that. */
 #include "ast/grammar.h"
 
 #include <string.h>
@@ -79,8 +80,8 @@ static bool guess_declaration(Parser *p, const Token *word, Lookahead ahead)
 		TokenKind after = next_kind(ahead);
 		if (next->kind == T_LPAREN)
 			return is_pointer_declarator(ahead);
-		return next->kind == T_IDENTIFIER &&
-		       (ends_declarator(after) || after == T_IDENTIFIER || after == T_LPAREN || after == T_ATTRIBUTE);
+		return next->kind == T_IDENTIFIER && (ends_declarator(after) || after == T_IDENTIFIER ||
+		                                      after == T_LPAREN || after == T_ATTRIBUTE);
 	}
 	if (next->kind != T_LPAREN)
 		return false;
@@ -111,11 +112,14 @@ Cond starts_declaration(Parser *p, uint32_t index, Cond cond, int unused)
 	if (kind == T_EXTENSION) {
 		while ((token = look(&ahead))->kind == T_EXTENSION)
 			continue;
-		bool is_one = token->kind != T_END && starts_declaration(p, ahead.at - 1, ahead.cond, 0) != COND_FALSE;
+		bool is_one = token->kind != T_END &&
+		              starts_declaration(p, ahead.at - 1, ahead.cond, 0) != COND_FALSE;
 		return is_one ? cond : COND_FALSE;
 	}
 	if (kind != T_IDENTIFIER)
-		return is_specifier_keyword(kind) || kind == T_STATIC_ASSERT ? cond : starts_attribute(p, index, cond, unused);
+		return is_specifier_keyword(kind) || kind == T_STATIC_ASSERT
+		           ? cond
+		           : starts_attribute(p, index, cond, unused);
 	NameClass known = classify(p, token_text(token), cond);
 	return type_or_guess(known, cond, !is_known(known, cond) && guess_declaration(p, token, ahead));
 }
@@ -123,8 +127,8 @@ Cond starts_declaration(Parser *p, uint32_t index, Cond cond, int unused)
 static bool starts_only_an_operand(TokenKind kind)
 {
 	return kind == T_IDENTIFIER || kind == T_NUMBER || kind == T_CHARACTER || kind == T_STRING ||
-	       kind == T_LPAREN || kind == T_LBRACE || kind == T_TILDE || kind == T_BANG ||
-	       (kind >= T_SIZEOF && kind <= T_OFFSETOF) || kind == T_EXTENSION;
+	       kind == T_SHARED || kind == T_LPAREN || kind == T_LBRACE || kind == T_TILDE ||
+	       kind == T_BANG || (kind >= T_SIZEOF && kind <= T_OFFSETOF) || kind == T_EXTENSION;
 }
 
 static bool guess_type_name(Lookahead ahead, bool is_cast)
@@ -152,7 +156,8 @@ Cond starts_type_name(Parser *p, uint32_t index, Cond cond, int is_cast)
 	if (kind != T_IDENTIFIER)
 		return is_specifier_keyword(kind) ? cond : COND_FALSE;
 	NameClass known = classify(p, token_text(token), cond);
-	return type_or_guess(known, cond, !is_known(known, cond) && guess_type_name(ahead_of(p, index, cond), is_cast));
+	return type_or_guess(
+		known, cond, !is_known(known, cond) && guess_type_name(ahead_of(p, index, cond), is_cast));
 }
 
 /* After a `(`: `a, b) int a;`. */
@@ -170,7 +175,8 @@ static bool is_old_style_head(Lookahead ahead)
 	for (const Token *token; (token = look(&ahead))->kind != T_SEMICOLON;) {
 		if (token->kind == T_END || token->kind == T_LBRACE || token->kind == T_ASSIGN)
 			return false;
-		declares_one |= token->kind == T_IDENTIFIER && names_contain(&parameters, token_text(token));
+		declares_one |=
+			token->kind == T_IDENTIFIER && names_contain(&parameters, token_text(token));
 	}
 	for (TokenKind before = T_SEMICOLON, kind; declares_one; before = kind)
 		if ((kind = look(&ahead)->kind) == T_END || kind == T_LBRACE || kind == T_ASSIGN)
@@ -182,11 +188,13 @@ static bool starts_parameters(Parser *p, Lookahead ahead)
 {
 	const Token *first = look(&ahead);
 	return first->kind == T_RPAREN ||
-	       (first->kind != T_END && starts_type_name(p, ahead.at - 1, ahead.cond, false) != COND_FALSE);
+	       (first->kind != T_END &&
+	        starts_type_name(p, ahead.at - 1, ahead.cond, false) != COND_FALSE);
 }
 
 /* `word (`, with `inside` just after the parenthesis. */
-static WordRole guess_before_parenthesis(Parser *p, const Token *word, Lookahead inside, Place place, bool has_type)
+static WordRole guess_before_parenthesis(Parser *p, const Token *word, Lookahead inside,
+                                         Place place, bool has_type)
 {
 	if (next_kind(inside) == T_STAR || is_pointer_declarator(inside))
 		return WORD_IS_SPECIFIER;
@@ -203,7 +211,8 @@ static WordRole guess_before_parenthesis(Parser *p, const Token *word, Lookahead
 		return WORD_IS_SPECIFIER;
 	bool has_parameters = starts_parameters(p, inside);
 	if (after == T_STAR || after == T_IDENTIFIER || is_specifier_keyword(after))
-		return (has_type && has_parameters) || is_old_style_head(inside) ? WORD_IS_NAME : WORD_IS_MACRO_CALL;
+		return (has_type && has_parameters) || is_old_style_head(inside) ? WORD_IS_NAME
+		                                                                 : WORD_IS_MACRO_CALL;
 	if (has_type)
 		return WORD_IS_NAME;
 	if (after == T_LBRACE)
@@ -218,7 +227,8 @@ static WordRole guess_before_word(Parser *p, const Token *word, const Token *nex
 		return WORD_IS_SPECIFIER;
 	if (!is_undeclared(p, word, cond) || (looks_like_macro(next) && !looks_like_macro(word)))
 		return WORD_IS_NAME;
-	return next->flags & TOKEN_MACRO_NAME && !(word->flags & TOKEN_MACRO_NAME) ? WORD_IS_NAME : WORD_IS_SPECIFIER;
+	return next->flags & TOKEN_MACRO_NAME && !(word->flags & TOKEN_MACRO_NAME) ? WORD_IS_NAME
+	                                                                           : WORD_IS_SPECIFIER;
 }
 
 WordRole guess_word_role(Parser *p, uint32_t index, Place place, bool has_type)
@@ -235,7 +245,8 @@ WordRole guess_word_role(Parser *p, uint32_t index, Place place, bool has_type)
 	if (next->kind == T_ATTRIBUTE || next->kind == T_DECLSPEC)
 		return has_type ? WORD_IS_NAME : WORD_IS_SPECIFIER;
 	if (is_specifier_keyword(next->kind))
-		return has_type && !looks_like_macro(word) && starts_line(next) ? WORD_IS_NAME : WORD_IS_SPECIFIER;
+		return has_type && !looks_like_macro(word) && starts_line(next) ? WORD_IS_NAME
+		                                                                : WORD_IS_SPECIFIER;
 	bool stands_alone = looks_like_macro(word) && (next->kind == T_END || next->kind == T_RBRACE);
 	return !has_type && (place >= IN_RECORD || stands_alone) ? WORD_IS_SPECIFIER : WORD_IS_NAME;
 }
@@ -253,8 +264,10 @@ bool starts_nested_declarator(Parser *p, uint32_t index)
 		look_past_bracket(&ahead);
 		return next_kind(ahead) == T_STAR;
 	}
-	if (first->kind != T_IDENTIFIER || classify(p, token_text(first), ahead.cond).as_type != COND_FALSE)
+	if (first->kind != T_IDENTIFIER ||
+	    classify(p, token_text(first), ahead.cond).as_type != COND_FALSE)
 		return false;
 	TokenKind second = next_kind(ahead);
-	return second == T_RPAREN || second == T_LBRACKET || second == T_LPAREN || is_pointer_declarator(inside);
+	return second == T_RPAREN || second == T_LBRACKET || second == T_LPAREN ||
+	       is_pointer_declarator(inside);
 }

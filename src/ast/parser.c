@@ -18,9 +18,20 @@ static void start_reading(Parser *p, const TokenVec *tokens, uint32_t start, Con
 	locals_cut(&p->locals, 0);
 }
 
+static Cond is_any_token(Parser *p, uint32_t index, Cond cond, int unused)
+{
+	(void)p;
+	(void)index;
+	(void)unused;
+	return cond;
+}
+
 static int file_item_step(Parser *p, int state, Node **item)
 {
-	*item = peek(p)->kind == T_ASM ? asm_statement(p) : declaration(p, IN_FILE);
+	/* A macro that is empty at the end of the tokens starts no item. */
+	if (!at_macro_choice(p) || !ask(p, is_any_token, 0))
+		peek(p);
+	*item = at(p, T_ASM) ? asm_statement(p) : declaration(p, IN_FILE);
 	return state;
 }
 
@@ -34,6 +45,21 @@ static bool has_read_all(Parser *p)
 {
 	const Token *next = certain(p);
 	return running(p) && next && next->kind == T_END;
+}
+
+static Node *whole_expression(Parser *p, int unused)
+{
+	(void)unused;
+	Node *node = expression(p);
+	return peek(p)->kind == T_END ? node : fail(p, T_END);
+}
+
+Node *parse_expression(Parser *parser, const TokenVec *tokens, Cond cond, Cond *broken)
+{
+	start_reading(parser, tokens, 0, cond);
+	Node *node = complete(parser, whole_expression, 0);
+	*broken = parser->state == STOPPED_BY_ERROR ? parser->stop_cond : cond;
+	return running(parser) ? node : NULL;
 }
 
 Node *parse_fragment(Parser *parser, const TokenVec *tokens, Cond cond)

@@ -34,6 +34,9 @@ Parser *parser_new(ParserHost host);
  * the last token. */
 void parse_items(Parser *parser, const TokenVec *tokens, uint32_t start, Cond cond);
 
+/* NULL if the tokens are not one expression; `broken` is then a part of `cond` where that is so. */
+Node *parse_expression(Parser *parser, const TokenVec *tokens, Cond cond, Cond *broken);
+
 /* Tokens on their own, as a LIST of arguments or else as statements; NULL if they are neither. */
 Node *parse_fragment(Parser *parser, const TokenVec *tokens, Cond cond);
 

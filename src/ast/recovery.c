@@ -3,7 +3,7 @@
 
 typedef struct {
 	Parser *p;
-	CondVec braces; /* that are open; alternatives of one brace share an entry */
+	CondVec braces; /* that are open */
 	int parentheses;
 	const Token *first, *previous;
 } Skip;
@@ -13,22 +13,16 @@ static bool is_in_first_column(const Token *token)
 	return starts_line(token) && token->lexeme->flags & LEXEME_FIRST_COLUMN;
 }
 
-static void open_brace(Skip *skip, Cond cond)
+void follow_bracket(CondVec *open, bool opens, Cond cond)
 {
-	if (skip->braces.count && !cond_overlaps(vec_last(&skip->braces), cond))
-		vec_last(&skip->braces) = cond_or(vec_last(&skip->braces), cond);
-	else
-		vec_push(&skip->braces, cond);
-}
-
-/* True if it closes the outermost. */
-static bool close_brace(Skip *skip, Cond cond)
-{
-	bool is_outermost = skip->braces.count <= 1;
-	if (skip->braces.count &&
-	    (vec_last(&skip->braces) = cond_minus(vec_last(&skip->braces), cond)) == COND_FALSE)
-		skip->braces.count--;
-	return is_outermost;
+	if (cond == COND_FALSE || (!opens && !open->count))
+		return;
+	if (opens && (!open->count || cond_overlaps(vec_last(open), cond)))
+		vec_push(open, cond);
+	else if (opens)
+		vec_last(open) = cond_or(vec_last(open), cond);
+	else if ((vec_last(open) = cond_minus(vec_last(open), cond)) == COND_FALSE)
+		open->count--;
 }
 
 /* Prose under #if 0 has no semicolon: it ends where its conditional does. A block after a broken
@@ -37,7 +31,8 @@ static bool ends_before(const Skip *skip, const Token *token, bool at_file_scope
 {
 	if (!skip->previous)
 		return false;
-	if (starts_line(token) && !skip->first->context && !cond_implies(token->cond, skip->first->cond) &&
+	if (starts_line(token) && !skip->first->context &&
+	    !cond_implies(token->cond, skip->first->cond) &&
 	    cond_unforced(skip->first->cond) == COND_FALSE)
 		return true;
 	if (skip->braces.count)
@@ -51,10 +46,11 @@ static bool ends_after(Skip *skip, const Token *token, const Token *next, bool a
 {
 	Cond cond = cond_and(token->cond, skip->p->cond);
 	skip->parentheses += (token->kind == T_LPAREN) - (token->kind == T_RPAREN);
-	if (token->kind == T_LBRACE)
-		open_brace(skip, cond);
+	bool is_outermost = skip->braces.count <= 1;
+	if (token->kind == T_LBRACE || token->kind == T_RBRACE)
+		follow_bracket(&skip->braces, token->kind == T_LBRACE, cond);
 	if (token->kind == T_RBRACE) {
-		bool is_last = close_brace(skip, cond) || (at_file_scope && is_in_first_column(token));
+		bool is_last = is_outermost || (at_file_scope && is_in_first_column(token));
 		return is_last && (!next || starts_line(next) || next->kind == T_RBRACE);
 	}
 	return token->kind == T_SEMICOLON && !skip->braces.count &&
@@ -72,7 +68,8 @@ uint32_t skip_broken_item(Parser *p, uint32_t first, bool at_file_scope)
 		if (at == first)
 			p->cond = cond_and(p->cond, token->cond); /* so that every part makes progress */
 		bool before = ends_before(&skip, token, at_file_scope);
-		if (before || ends_after(&skip, token, at + 1 < tokens->count ? token + 1 : NULL, at_file_scope)) {
+		if (before ||
+		    ends_after(&skip, token, at + 1 < tokens->count ? token + 1 : NULL, at_file_scope)) {
 			p->cond = cond_and(p->cond, token->cond);
 			return at + !before;
 		}

@@ -66,7 +66,8 @@ static Cond starts_any_attribute(Parser *p, uint32_t index, Cond cond, int unkno
 	if (token->kind == T_ALIGNAS || (unknown_too && token->kind == T_ASM))
 		return cond;
 	if (token->kind == T_IDENTIFIER)
-		return unknown_too && looks_like_macro(token) && is_undeclared(p, token, cond) ? cond : COND_FALSE;
+		return unknown_too && looks_like_macro(token) && is_undeclared(p, token, cond) ? cond
+		                                                                               : COND_FALSE;
 	return starts_attribute(p, index, cond, 0);
 }
 
@@ -76,7 +77,8 @@ static int attributes_step(Parser *p, int unknown_too, Node **item)
 		return LIST_DONE;
 	TokenKind kind = peek(p)->kind;
 	Lookahead ahead = ahead_of(p, p->at, p->cond);
-	*item = kind == T_IDENTIFIER ? unknown_word(p, look(&ahead)->kind == T_LPAREN) : attribute_group(p, kind);
+	*item = kind == T_IDENTIFIER ? unknown_word(p, look(&ahead)->kind == T_LPAREN)
+	                             : attribute_group(p, kind);
 	return unknown_too;
 }
 
@@ -91,7 +93,7 @@ Node *attributes(Parser *p, bool unknown_too)
 
 static int member_step(Parser *p, int state, Node **item)
 {
-	if (peek(p)->kind == T_RBRACE)
+	if (at_macro_choice(p) ? at(p, T_RBRACE) : peek(p)->kind == T_RBRACE)
 		return LIST_DONE;
 	*item = declaration(p, IN_RECORD);
 	return state;
@@ -110,7 +112,8 @@ static int tag_prefix_step(Parser *p, int state, Node **item)
 		look_past_bracket(&ahead);
 		next = look(&ahead);
 	}
-	if (next->kind == T_IDENTIFIER ? look(&ahead)->kind != T_LBRACE : !has_arguments || next->kind != T_LBRACE)
+	if (next->kind == T_IDENTIFIER ? look(&ahead)->kind != T_LBRACE
+	                               : !has_arguments || next->kind != T_LBRACE)
 		return LIST_DONE;
 	*item = unknown_word(p, has_arguments);
 	return state;
@@ -176,7 +179,8 @@ static bool has_enum_base(Parser *p)
 	if (!at(p, T_COLON) || peek(p)->kind != T_COLON)
 		return false;
 	Lookahead ahead = ahead_of(p, p->at, p->cond);
-	return look(&ahead)->kind != T_END && starts_type_name(p, ahead.at - 1, ahead.cond, false) != COND_FALSE;
+	return look(&ahead)->kind != T_END &&
+	       starts_type_name(p, ahead.at - 1, ahead.cond, false) != COND_FALSE;
 }
 
 /* enum: enum attributes [tag] [: specifiers] [{ enumerators }] */
@@ -188,7 +192,8 @@ static Node *enumeration(Parser *p)
 		node->enumeration.base = specifiers(p, IN_TYPE_NAME);
 	}
 	if (accept(p, T_LBRACE)) {
-		node->enumeration.enumerators = complete_list(p, LIST_PLAIN, enumerator_step, BEFORE_ITEM, NULL);
+		node->enumeration.enumerators =
+			complete_list(p, LIST_PLAIN, enumerator_step, BEFORE_ITEM, NULL);
 		expect(p, T_RBRACE);
 	}
 	return node_finish(p, node);
@@ -199,7 +204,8 @@ static Node *type_operator(Parser *p)
 {
 	Node *node = node_leaf(p, N_TYPEOF);
 	expect(p, T_LPAREN);
-	node->type_of.operand = ask(p, starts_type_name, false) ? complete(p, type_name, 0) : expression(p);
+	node->type_of.operand =
+		ask(p, starts_type_name, false) ? complete(p, type_name, 0) : expression(p);
 	expect(p, T_RPAREN);
 	return node_finish(p, node);
 }
@@ -244,7 +250,8 @@ static int word_step(Parser *p, int state, Node **item)
 	}
 	if (!running(p))
 		return LIST_DONE;
-	WordRole role = guess_word_role(p, p->at, (Place)(state & PLACE_MASK), state & (HAS_TYPE | HAS_GUESS));
+	WordRole role =
+		guess_word_role(p, p->at, (Place)(state & PLACE_MASK), state & (HAS_TYPE | HAS_GUESS));
 	if (role == WORD_IS_NAME)
 		return LIST_DONE;
 	*item = unknown_word(p, role == WORD_IS_MACRO_CALL);
@@ -257,7 +264,8 @@ static TokenKind specifier_kind(Parser *p, const Token *token, int state)
 	TokenKind kind = effective_kind(p, token, p->cond);
 	if (kind == token->kind || !(state & (HAS_TYPE | HAS_GUESS)))
 		return kind;
-	return guess_word_role(p, p->at, (Place)(state & PLACE_MASK), true) == WORD_IS_NAME && kind != T_ALIGNAS
+	return guess_word_role(p, p->at, (Place)(state & PLACE_MASK), true) == WORD_IS_NAME &&
+	               kind != T_ALIGNAS
 	           ? T_IDENTIFIER
 	           : kind;
 }
@@ -267,11 +275,13 @@ static int specifier_step(Parser *p, int state, Node **item)
 	TokenKind kind = specifier_kind(p, peek(p), state);
 	if (kind == T_IDENTIFIER)
 		return word_step(p, state, item);
-	bool is_standard_attribute = kind == T_LBRACKET && starts_attribute(p, p->at, p->cond, 0) != COND_FALSE;
+	bool is_standard_attribute =
+		kind == T_LBRACKET && starts_attribute(p, p->at, p->cond, 0) != COND_FALSE;
 	if (!is_specifier_keyword(kind) && kind != T_EXTENSION && !is_standard_attribute)
 		return LIST_DONE;
 	*item = keyword_specifier(p, kind);
-	bool is_type = (is_type_keyword(kind) && kind != T_COMPLEX) || (*item && (*item)->kind == N_TYPEOF);
+	bool is_type =
+		(is_type_keyword(kind) && kind != T_COMPLEX) || (*item && (*item)->kind == N_TYPEOF);
 	return is_type ? state | HAS_TYPE : state | (kind == T_COMPLEX ? HAS_GUESS : 0);
 }
 
@@ -287,7 +297,8 @@ static int qualifier_step(Parser *p, int state, Node **item)
 		return word_step(p, state, item) == LIST_DONE ? LIST_DONE : state;
 	/* Attribute macros after a `*` often bring `inline` along. */
 	if (!is_qualifier(kind) && kind != T_STATIC && kind != T_INLINE && kind != T_ATTRIBUTE &&
-	    kind != T_DECLSPEC && (kind != T_LBRACKET || starts_attribute(p, p->at, p->cond, 0) == COND_FALSE))
+	    kind != T_DECLSPEC &&
+	    (kind != T_LBRACKET || starts_attribute(p, p->at, p->cond, 0) == COND_FALSE))
 		return LIST_DONE;
 	*item = kind == T_ATOMIC ? node_leaf(p, N_KEYWORD) : keyword_specifier(p, kind);
 	return state;
@@ -295,6 +306,7 @@ static int qualifier_step(Parser *p, int state, Node **item)
 
 Node *qualifiers(Parser *p, Place place, bool unknown_too)
 {
-	Node *list = complete_list(p, LIST_PLAIN, qualifier_step, (int)place | (unknown_too ? HAS_TYPE : 0), NULL);
+	Node *list = complete_list(p, LIST_PLAIN, qualifier_step,
+	                           (int)place | (unknown_too ? HAS_TYPE : 0), NULL);
 	return list && list->list.count ? list : NULL;
 }

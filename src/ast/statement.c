@@ -26,12 +26,12 @@ static int arm_step(Parser *p, int state, Node **item)
 {
 	if (state == ARM_AFTER_BODY)
 		return accept(p, T_ELSE) ? ARM_AFTER_ELSE : LIST_DONE;
-	if (peek(p)->kind != T_IF) {
+	if (at_macro_choice(p) ? !at(p, T_IF) : peek(p)->kind != T_IF) {
 		*item = statement(p, false);
 		return LIST_DONE;
 	}
 	Node *arm = node_start(p, N_IF);
-	arm->if_statement.test = head_test(p, 0);
+	arm->if_statement.test = complete(p, head_test, 0);
 	arm->if_statement.then = substatement(p);
 	*item = node_finish(p, arm);
 	return ARM_AFTER_BODY;
@@ -75,11 +75,12 @@ static Node *expression_statement(Parser *p, int unused)
 	if (!running(p) || accept(p, T_SEMICOLON))
 		return node_finish(p, node);
 	TokenKind next = peek(p)->kind;
-	if (!running(p) || !is_unknown_macro(p, value) || (!kind_is_word(next) && next != T_LBRACE && next != T_RBRACE))
+	if (!running(p) || !is_unknown_macro(p, value) ||
+	    (!kind_is_word(next) && next != T_LBRACE && next != T_RBRACE))
 		return fail(p, T_SEMICOLON);
 	node->kind = N_MACRO_STATEMENT;
-	bool has_body = next == T_LBRACE || (value->kind == N_CALL && next != T_RBRACE && next != T_ELSE &&
-	                                     !ask(p, starts_declaration, 0));
+	bool has_body = next == T_LBRACE || (value->kind == N_CALL && next != T_RBRACE &&
+	                                     next != T_ELSE && !ask(p, starts_declaration, 0));
 	if (has_body)
 		node->macro_statement.body = substatement(p);
 	return node_finish(p, node);
@@ -91,8 +92,9 @@ static Node *for_statement(Parser *p)
 	size_t locals = p->locals.stack.count;
 	Node *node = node_leaf(p, N_FOR);
 	expect(p, T_LPAREN);
-	node->for_statement.start = ask(p, starts_declaration, 0) ? complete(p, declaration, IN_BLOCK)
-	                                                          : complete(p, expression_statement, 0);
+	node->for_statement.start = ask(p, starts_declaration, 0)
+	                                ? complete(p, declaration, IN_BLOCK)
+	                                : complete(p, expression_statement, 0);
 	node->for_statement.test = complete(p, expression_before, T_SEMICOLON);
 	node->for_statement.step = at(p, T_RPAREN) ? NULL : expression(p);
 	expect(p, T_RPAREN);
@@ -177,7 +179,8 @@ static Node *foreign_assembly(Parser *p)
 	Node *text = node_start(p, N_OPAQUE);
 	text->op = OPAQUE_NOT_C;
 	for (const Token *token; (token = peek(p))->kind != T_END && token->kind != T_RBRACE &&
-	                         token->kind != T_SEMICOLON && !(token->lexeme->flags & LEXEME_LINE_START);)
+	                         token->kind != T_SEMICOLON &&
+	                         !(token->lexeme->flags & LEXEME_LINE_START);)
 		advance(p);
 	return node_finish(p, text);
 }
@@ -195,7 +198,8 @@ Node *asm_statement(Parser *p)
 	node->asm_statement.outputs = asm_section(p, asm_operand_step);
 	Node *inputs[] = {asm_section(p, asm_operand_step), NULL};
 	inputs[1] = asm_section(p, asm_operand_step); /* clobbers are operands without a value */
-	node->asm_statement.inputs = inputs[0] && inputs[1] ? node_list(p, N_LIST, inputs, 2) : inputs[0];
+	node->asm_statement.inputs =
+		inputs[0] && inputs[1] ? node_list(p, N_LIST, inputs, 2) : inputs[0];
 	node->asm_statement.labels = asm_section(p, name_step);
 	expect(p, T_RPAREN);
 	expect(p, T_SEMICOLON);
@@ -204,7 +208,10 @@ Node *asm_statement(Parser *p)
 
 static Node *jump_statement(Parser *p, TokenKind kind)
 {
-	Node *node = node_leaf(p, kind == T_GOTO ? N_GOTO : kind == T_RETURN ? N_RETURN : kind == T_BREAK ? N_BREAK : N_CONTINUE);
+	Node *node = node_leaf(p, kind == T_GOTO     ? N_GOTO
+	                          : kind == T_RETURN ? N_RETURN
+	                          : kind == T_BREAK  ? N_BREAK
+	                                             : N_CONTINUE);
 	if (kind == T_RETURN && !at(p, T_SEMICOLON))
 		node->return_statement.value = expression(p);
 	else if (kind == T_GOTO && accept(p, T_STAR))
@@ -219,7 +226,7 @@ static Node *loop_or_switch(Parser *p, TokenKind kind)
 {
 	Node *node = node_start(p, kind == T_DO ? N_DO : kind == T_WHILE ? N_WHILE : N_SWITCH);
 	if (kind != T_DO) {
-		node->while_statement.test = head_test(p, 0);
+		node->while_statement.test = complete(p, head_test, 0);
 		node->while_statement.body = substatement(p);
 		return node_finish(p, node);
 	}
@@ -228,6 +235,11 @@ static Node *loop_or_switch(Parser *p, TokenKind kind)
 	node->do_statement.test = at(p, T_WHILE) ? complete(p, head_test, 0) : fail(p, T_WHILE);
 	expect(p, T_SEMICOLON);
 	return node_finish(p, node);
+}
+
+static Node *plain_statement(Parser *p)
+{
+	return ask(p, starts_declaration, 0) ? declaration(p, IN_BLOCK) : expression_statement(p, 0);
 }
 
 static Node *word_statement(Parser *p, bool in_block)
@@ -239,12 +251,24 @@ static Node *word_statement(Parser *p, bool in_block)
 		node->labelled.body = label_body(p, in_block);
 		return node_finish(p, node);
 	}
-	return ask(p, starts_declaration, 0) ? declaration(p, IN_BLOCK) : expression_statement(p, 0);
+	return plain_statement(p);
+}
+
+static Cond starts_with_keyword(Parser *p, uint32_t index, Cond cond, int unused)
+{
+	(void)unused;
+	TokenKind kind = token_at(p, index)->kind;
+	Lookahead ahead = ahead_of(p, index, cond);
+	bool is_label = kind == T_IDENTIFIER && look(&ahead)->kind == T_COLON;
+	bool is_keyword = kind == T_ASM || (kind >= T_LABEL && kind <= T_RETURN);
+	return is_label || is_keyword || kind == T_LBRACE || kind == T_SEMICOLON ? cond : COND_FALSE;
 }
 
 static Node *statement(Parser *p, int in_block)
 {
-	TokenKind kind = peek(p)->kind;
+	if (at_macro_choice(p) && !ask(p, starts_with_keyword, 0))
+		return plain_statement(p);
+	TokenKind kind = at_macro_choice(p) && at(p, T_IF) ? T_IF : peek(p)->kind;
 	switch (kind) {
 	case T_LBRACE:
 		return block(p, 0);
@@ -279,8 +303,7 @@ static Node *statement(Parser *p, int in_block)
 
 int block_item_step(Parser *p, int state, Node **item)
 {
-	TokenKind kind = peek(p)->kind;
-	if (kind == T_RBRACE || kind == T_END)
+	if (at_macro_choice(p) ? at(p, T_RBRACE) : peek(p)->kind == T_RBRACE || at(p, T_END))
 		return LIST_DONE;
 	*item = statement(p, true);
 	return state;

@@ -51,7 +51,8 @@ void *memory_copy(const void *data, size_t size)
 
 size_t memory_in_use(void)
 {
-	return GC_get_memory_use();
+	return GC_get_heap_size() -
+	       GC_get_free_bytes(); /* GC_get_memory_use() counts eight times over */
 }
 
 void *slab_alloc(Slab *slab, size_t size)

@@ -74,8 +74,11 @@ Cond find_arguments(Pcpp *pp, Input *input, Call *call)
 			vec_push(&open, present);
 			if (open.count == 1 && present != whole)
 				return present;
-			if (open.count == 1)
+			if (open.count == 1) {
+				call->open = *token;
+				call->open.cond = present;
 				continue;
+			}
 		} else if (token->kind == T_RPAREN) {
 			if (present != vec_last(&open))
 				return telling_part(whole, present, vec_last(&open));

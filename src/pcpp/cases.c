@@ -27,7 +27,8 @@ static bool visit_from(Cases *cases, size_t at, Cond cond)
 		}
 		vec_push(&cases->run, token);
 	}
-	cases->visit(cases->context, &cases->run, cond);
+	if (cases->visit)
+		cases->visit(cases->context, &cases->run, cond);
 	cases->run.count = start;
 	return true;
 }

@@ -85,15 +85,18 @@ static Cond new_variable(Atom atom)
 Cond cond_apply(CondOperator op, Cond a, Cond b)
 {
 	static const int operators[] = {bddop_and, bddop_or, bddop_diff};
-	if (op != COND_MINUS && a > b) {
+	if (op <= COND_OR && a > b) {
 		Cond swap = a;
 		a = b;
 		b = swap;
 	}
 	uint64_t hash = ((uint64_t)a << 32 | (uint64_t)b << 2 | op) * 0x9e3779b97f4a7c15U;
 	Result *slot = &manager.results[(hash >> 40) % RESULT_SLOTS];
-	if (slot->a != a || slot->b != b || slot->op != (int32_t)op)
-		*slot = (Result){a, b, bdd_addref(bdd_apply(a, b, operators[op])), (int32_t)op};
+	if (slot->a != a || slot->b != b || slot->op != (int32_t)op) {
+		Cond result = op == COND_WITHOUT ? bdd_restrict(a, bdd_nithvar(bdd_var(b)))
+		                                 : bdd_apply(a, b, operators[op]);
+		*slot = (Result){a, b, bdd_addref(result), (int32_t)op};
+	}
 	return slot->result;
 }
 
@@ -229,6 +232,11 @@ Cond cond_substitute(Cond cond, Cond (*value)(void *context, Atom atom), void *c
 {
 	Map done = {0};
 	return substitute(&(Substitution){value, context, &done}, cond);
+}
+
+Cond cond_without(Cond cond, Cond defined)
+{
+	return is_constant(cond) ? cond : cond_apply(COND_WITHOUT, cond, defined);
 }
 
 static Cond never_forced(void *context, Atom atom)

@@ -25,7 +25,7 @@ typedef struct {
 
 typedef VEC(Atom) AtomVec;
 
-typedef enum { COND_AND, COND_OR, COND_MINUS } CondOperator;
+typedef enum { COND_AND, COND_OR, COND_MINUS, COND_WITHOUT } CondOperator;
 
 Cond cond_apply(CondOperator op, Cond a, Cond b);
 
@@ -88,6 +88,9 @@ AtomVec cond_atoms(Cond cond);
 /* Replaces each atom by what `value` returns for it: cond_atom(atom) to leave it. Give values to
  * all the bounds of a name or to none. */
 Cond cond_substitute(Cond cond, Cond (*value)(void *context, Atom atom), void *context);
+
+/* What the condition says where `defined`, a cond_defined(), is false. */
+Cond cond_without(Cond cond, Cond defined);
 
 /* The part of a condition in which no test is forced. */
 Cond cond_unforced(Cond cond);

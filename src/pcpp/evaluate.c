@@ -7,7 +7,7 @@
 #include "pcpp/arithmetic.h"
 #include "pcpp/state.h"
 
-enum { NESTING_LIMIT = 500 };
+enum { NESTING_LIMIT = 500, OPAQUE_CASE_LIMIT = 48 };
 
 typedef enum { VALUE_CONSTANT, VALUE_OPTION, VALUE_TRUTH, VALUE_OPAQUE } ValueKind;
 
@@ -381,6 +381,15 @@ static Cond operands_hold(Evaluator *e, const Token *tokens, size_t count, Cond 
 	return op == T_OR ? cond_minus(cond, undecided) : undecided;
 }
 
+/* Arithmetic on options gives an opaque atom for each case, and one atom says as much as many. */
+static size_t case_limit(const Token *tokens, size_t count)
+{
+	for (size_t i = 0; i < count; i++)
+		if (tokens[i].flags & TOKEN_OPTION)
+			return OPAQUE_CASE_LIMIT;
+	return TEST_CASE_LIMIT;
+}
+
 static Cond holds_within(Evaluator *e, const Token *tokens, size_t count, Cond cond)
 {
 	TokenKind cut = e->depth < NESTING_LIMIT ? find_cut(tokens, count, cond) : T_END;
@@ -394,7 +403,10 @@ static Cond holds_within(Evaluator *e, const Token *tokens, size_t count, Cond c
 		holds = operands_hold(e, tokens, count, cond, cut);
 	} else {
 		e->holds = COND_FALSE;
-		e->is_too_much |= !each_case(e->pp, tokens, count, cond, TEST_CASE_LIMIT, evaluate_case, e);
+		size_t limit = case_limit(tokens, count);
+		e->is_too_much |= !each_case(e->pp, tokens, count, cond, limit, NULL, NULL);
+		if (!e->is_too_much)
+			each_case(e->pp, tokens, count, cond, limit, evaluate_case, e);
 		holds = e->holds;
 	}
 	e->depth--;

@@ -38,7 +38,7 @@ static bool is_disabled(const Token *token)
 	return false;
 }
 
-static void push_reversed(Input *input, const Token *tokens, size_t count)
+void push_reversed(Input *input, const Token *tokens, size_t count)
 {
 	vec_reserve(&input->pending, count);
 	while (count)
@@ -52,12 +52,24 @@ static void put_back(Input *input, Token token, Cond cond)
 		vec_push(&input->pending, token);
 }
 
+static RecentCall *recent_call(Pcpp *pp, const Lexeme *lexeme, const Macro *macro)
+{
+	return &pp->recent[hash_mix(map_key(lexeme), map_key(macro)) % RECENT_CALLS];
+}
+
+void forget_mentions(Pcpp *pp, size_t keep)
+{
+	while (pp->log->mentions.count > keep) {
+		const Mention *last = &vec_pop(&pp->log->mentions);
+		*recent_call(pp, last->token.lexeme, last->macro) = (RecentCall){0};
+	}
+}
+
 static void log_call(Pcpp *pp, const Call *call)
 {
 	if (call->name.origin) { /* the same name in a body, again and again, says nothing new */
 		const Lexeme *lexeme = call->name.lexeme;
-		RecentCall *recent =
-			&pp->recent[hash_mix(map_key(lexeme), map_key(call->macro)) % RECENT_CALLS];
+		RecentCall *recent = recent_call(pp, lexeme, call->macro);
 		if (recent->lexeme == lexeme && recent->macro == call->macro &&
 		    cond_implies(call->name.cond, recent->cond))
 			return;
@@ -205,7 +217,7 @@ static void call_macro(Pcpp *pp, Input *input, const Token *name, const Macro *m
 static bool stays_open(Pcpp *pp, const Token *name, const Macro *macro, TokenVec *out)
 {
 	int64_t value;
-	if (pp->testing != TESTING_OPEN || macro->role == SOURCE_PROJECT || macro->function_like ||
+	if (pp->testing != TESTING_OPEN || !describes_build(macro) || macro->function_like ||
 	    is_built_in(pp, macro) || name_is(token_text(name), "true") ||
 	    name_is(token_text(name), "false") || !evaluate_macro(pp, name, macro, &value))
 		return false;
@@ -242,12 +254,29 @@ static void put_unexpanded(Pcpp *pp, Token name, const Alternatives *entries, To
 	vec_push(out, name);
 }
 
-/* Where this entry makes a call of the name. `opens` is found when first needed; -1 until then. */
-static Cond call_cond(Pcpp *pp, Input *input, const Token *name, const Alternative *entry,
-                      Cond *opens)
+/* Where `#ifndef X` finds X defined by the build, its text is unknown. The source's own default is
+ * the best stand-in there: a bare X would only make code that does not parse. An exact reading
+ * keeps the bare name of an object-like one, as -D may well give it a value. */
+static Cond reach_of(Pcpp *pp, const Alternative *entry, const Alternatives *entries)
 {
 	const Macro *macro = entry->item;
-	Cond cond = is_definition(macro) ? cond_and(entry->cond, name->cond) : COND_FALSE;
+	if (entry->cond == COND_TRUE || pp->testing || (pp->exact && !macro->function_like))
+		return entry->cond;
+	Cond defined = cond_defined_if_known(macro->name->text);
+	Cond own = cond_and(entry->cond, pp->store->scope);
+	if (defined == COND_FALSE || cond_overlaps(own, defined))
+		return own;
+	return cond_or(own, cond_minus(cond_without(own, defined), alternatives_cover(entries)));
+}
+
+/* Where this entry makes a call of the name. `opens` is found when first needed; -1 until then. */
+static Cond call_cond(Pcpp *pp, Input *input, const Token *name, const Alternatives *entries,
+                      size_t index, Cond *opens)
+{
+	const Alternative *entry = &entries->items[index];
+	const Macro *macro = entry->item;
+	Cond cond =
+		is_definition(macro) ? cond_and(reach_of(pp, entry, entries), name->cond) : COND_FALSE;
 	if (cond == COND_FALSE)
 		return cond;
 	/* The other branch of `#ifdef X` is for builds that lack the X which this build supplies. */
@@ -275,7 +304,7 @@ static void expand_name(Pcpp *pp, Input *input, Token *name, const Alternatives 
 	Cond opens = -1;
 	Cond rest = name->cond;
 	for (size_t i = entries->count; i-- && rest != COND_FALSE;) {
-		Cond cond = call_cond(pp, input, name, &entries->items[i], &opens);
+		Cond cond = call_cond(pp, input, name, entries, i, &opens);
 		if (cond == name->cond) {
 			if (!stays_open(pp, name, entries->items[i].item, out))
 				call_macro(pp, input, name, entries->items[i].item, out);
@@ -287,9 +316,11 @@ static void expand_name(Pcpp *pp, Input *input, Token *name, const Alternatives 
 		put_unexpanded(pp, *name, entries, out);
 		return;
 	}
+	if (opens == name->cond)
+		share_arguments(pp, input, name, entries);
 	put_back(input, *name, rest);
 	for (size_t i = entries->count; i--;) {
-		Cond cond = call_cond(pp, input, name, &entries->items[i], &opens);
+		Cond cond = call_cond(pp, input, name, entries, i, &opens);
 		put_back(input, *name, cond); /* infeasible under the others, so `opens` stays true */
 	}
 }
@@ -411,6 +442,8 @@ static void log_dropped_arguments(Pcpp *pp, size_t start)
 	Map used = {0};
 	if (pp->output->count > start)
 		mark_names(&used, pp->output->items + start, pp->output->count - start);
+	vec_each (shared, &pp->shared)
+		mark_names(&used, (*shared)->tokens.items, (*shared)->tokens.count);
 	size_t mentions = pp->first_mention;
 
 	/* Expanding one may drop more, which join the end. */
@@ -440,8 +473,11 @@ static void finish_call(Pcpp *pp, Input *input, const Token *name, size_t start)
 		log_dropped_arguments(pp, start);
 	if (pp->exceeded) {
 		input->pending.count = 0;
+		pp->shared.count = 0;
 		give_up_call(pp, name, start, pp->output);
 	}
+	if (pp->shared.count)
+		finish_sharing(pp, start);
 	pp->made = 0;
 }
 

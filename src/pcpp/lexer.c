@@ -29,7 +29,7 @@ typedef struct {
 static const char *const spellings[TOKEN_KIND_COUNT] = {
 	[T_END] = "end of input",  [T_NUMBER] = "number",           [T_CHARACTER] = "character",
 	[T_STRING] = "string",     [T_HEADER_NAME] = "header name", [T_STRAY] = "stray character",
-	[T_PRAGMA] = "_Pragma",    [T_IDENTIFIER] = "identifier",
+	[T_PRAGMA] = "_Pragma",    [T_SHARED] = "expression",       [T_IDENTIFIER] = "identifier",
 #define X(kind, spelling) [T_##kind] = (spelling),
 	PUNCTUATORS(X) KEYWORDS(X)
 #undef X

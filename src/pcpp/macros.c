@@ -11,6 +11,18 @@ void mention(Pcpp *pp, MentionKind kind, const Token *token, Cond cond, const Ma
 	vec_push(&pp->log->mentions, entry);
 }
 
+bool names_environment(const Macro *macro)
+{
+	const Name *name = macro->name->text;
+	return string_starts(name->text, "__") && string_ends(name->text, "__") &&
+	       name_is(macro->name->file, "<command-line>");
+}
+
+bool describes_build(const Macro *macro)
+{
+	return macro->role != SOURCE_PROJECT && !(is_definition(macro) && names_environment(macro));
+}
+
 static Cond defined_cover(const Alternatives *entries)
 {
 	Cond cover = COND_FALSE;
@@ -88,7 +100,7 @@ Cond test_defined(Pcpp *pp, const Token *name, bool is_guard)
 		bool defined = is_definition(macro);
 		free = cond_minus(free, cond);
 		mention(pp, MENTION_TEST, name, cond, defined ? macro : NULL);
-		if (macro->role != SOURCE_PROJECT && pp->testing == TESTING_OPEN && !is_guard) {
+		if (pp->testing == TESTING_OPEN && !is_guard && describes_build(macro)) {
 			log_fact(pp, (Fact){.name = text, .defined = defined});
 			result = cond_or(result, free_is_defined(pp, text, cond));
 		} else if (defined) {

@@ -49,6 +49,7 @@ void pcpp_start(Pcpp *pp, const LexedFile *const *files, size_t count, TokenVec 
 	pp->spare.items = NULL;
 	pp->spare.capacity = 0;
 	define_built_ins(pp);
+	start_foresight(pp, files, count);
 
 	/* The bottom frame has nothing left to read, and includes the unit's files. */
 	push_frame(pp, (Header){pp->built_ins, -1}, COND_TRUE, COND_FALSE);
@@ -240,7 +241,8 @@ static void enter(Pcpp *pp, const Waiting *waiting)
 {
 	const LexedFile *file = waiting->header.file;
 	const Name *name = file->source->file;
-	Cond cond = cond_minus(waiting->cond, alternatives_cover(table_cell(&pp->once, name)->value));
+	Cond cond = cond_minus(cond_or(waiting->cond, foreseen(pp, file)),
+	                       alternatives_cover(table_cell(&pp->once, name)->value));
 	alternatives_each (entry, file->guard ? macros_of(pp, file->guard) : NULL)
 		if (is_definition(entry->item))
 			cond = cond_minus(cond, entry->cond);
@@ -256,6 +258,7 @@ static void enter(Pcpp *pp, const Waiting *waiting)
 		may_force = cond_minus(cond, alternatives_cover(entered->value));
 		store_write(pp->store, entered, cond, name, NO_SITE);
 	}
+	foresee(pp, file, cond);
 	push_frame(pp, waiting->header, cond, may_force);
 }
 

@@ -14,6 +14,7 @@ enum {
 	INCLUDE_COUNT_LIMIT = 500000,    /* files entered in one unit */
 	EXPANSION_TOKEN_LIMIT = 8 << 20, /* tokens made for one call in running text */
 	EXPANSION_DEPTH_LIMIT = 1000,    /* calls within arguments of calls */
+	LARGE_UNIT_HEADERS = 100, /* of the project, included without a condition: see foresight.c */
 	PASTED_LENGTH_LIMIT = 1 << 16,
 	UNIT_TOKEN_LIMIT = 48 << 20, /* held at one time */
 	TEST_CASE_LIMIT =

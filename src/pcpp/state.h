@@ -65,6 +65,7 @@ struct Pcpp {
 	Table macros, pushed; /* by macro */
 	Table once, entered;  /* by file */
 	Pool cursors;
+	Map sure_includes; /* by file */
 	Slab slab;
 	const LexedFile *built_ins;
 	const Name *defined, *va_opt;
@@ -78,6 +79,8 @@ struct Pcpp {
 	Log *log;
 	size_t files_entered;
 	bool too_deep;
+	NameVec environment; /* see names_environment() */
+	Map foreseen;        /* by file: where it will be included in any case; empty in a small unit */
 	uint64_t counter;
 
 	/* The segment. */
@@ -91,6 +94,7 @@ struct Pcpp {
 	const char *exceeded;
 	TokenVec dropped; /* arguments, each ended by a T_END */
 	size_t first_mention;
+	VEC(SharedArgument *) shared;
 
 	/* The test of a conditional. */
 	Testing testing;
@@ -121,6 +125,13 @@ static inline Token token_of(const Lexeme *lexeme, Cond cond)
 }
 
 void mention(Pcpp *pp, MentionKind kind, const Token *token, Cond cond, const Macro *macro);
+
+/* A flag such as -D__KERNEL__ says what kind of program this is. It is no option. */
+bool names_environment(const Macro *macro);
+
+/* Whether the entry only describes the build at hand, so that tests of it stay open. */
+bool describes_build(const Macro *macro);
+
 void define_macro(Pcpp *pp, const Macro *macro, Cond cond);
 void undefine_macro(Pcpp *pp, const Lexeme *name, Cond cond);
 
@@ -142,12 +153,25 @@ Header find_header(Pcpp *pp, const Name *spelled, bool angled, bool next);
 /* The header that tokens of one configuration name; NULL if they name none. */
 const Name *header_name(const TokenVec *tokens, bool *angled);
 
+/* foresight.c */
+void start_foresight(Pcpp *pp, const LexedFile *const *files, size_t count);
+
+/* The file is being entered under `cond`. */
+void foresee(Pcpp *pp, const LexedFile *file, Cond cond);
+
+/* Where the file may be read now, as it is sure to be included. */
+Cond foreseen(const Pcpp *pp, const LexedFile *file);
+
 /* conditional.c. Carries out #if, #elif, #else or #endif, and passes over branches not taken. */
 void run_conditional(Pcpp *pp, const Directive *directive);
 
 /* expand.c */
 TokenVec borrow_tokens(Pcpp *pp);
 void return_tokens(Pcpp *pp, TokenVec tokens);
+void push_reversed(Input *input, const Token *tokens, size_t count);
+
+/* Takes back all but the first `keep` of the log's mentions. */
+void forget_mentions(Pcpp *pp, size_t keep);
 void expand_file(Pcpp *pp);
 void expand_tokens(Pcpp *pp, const Token *tokens, size_t count, TokenVec *out);
 
@@ -171,7 +195,7 @@ typedef struct {
 	Argument *arguments;
 	Argument usual[USUAL_ARGUMENTS];
 	uint32_t count; /* as written */
-	Token close;
+	Token open, close;
 	size_t length; /* in tokens of the input */
 } Call;
 
@@ -191,6 +215,15 @@ void substitute(Pcpp *pp, Call *call, TokenVec *out);
 
 /* A token that is in no file. */
 Token made_token(Pcpp *pp, const Token *at, TokenKind kind, const char *text);
+
+/* share.c. Replaces tokens[first..) by one T_SHARED, if they are fit for it. */
+bool share_tokens(Pcpp *pp, TokenVec *tokens, size_t first, Cond cond);
+
+/* Before a call is split between definitions: shares its arguments where they stand. */
+void share_arguments(Pcpp *pp, Input *input, const Token *name, const Alternatives *entries);
+
+/* At the end of a call in running text, whose tokens begin at `start`. */
+void finish_sharing(Pcpp *pp, size_t start);
 
 /* cases.c. Calls `visit` with each distinct sequence that the tokens give within `cond`. False,
  * after some calls, if there are more than `limit`. */

@@ -108,6 +108,7 @@ static const Argument *expanded_argument(Builder *b, int32_t parameter)
 		if (argument->first < argument->end)
 			expand_tokens(b->pp, call->tokens.items + argument->first,
 			              argument->end - argument->first, &call->expanded);
+		share_tokens(b->pp, &call->expanded, argument->expanded_first, call->name.cond);
 		argument->expanded_end = (uint32_t)call->expanded.count;
 	}
 	return argument;

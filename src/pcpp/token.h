@@ -22,6 +22,7 @@ enum {
 	TOKEN_PAINTED = 2,     /* never to be expanded again (C11 6.10.3.4p2) */
 	TOKEN_OPTION = 4,      /* within #if: a build option, left unexpanded */
 	TOKEN_MACRO_NAME = 8,  /* unexpanded here, but a macro in some other configuration */
+	TOKEN_UNSHARED = 32,   /* in an argument that was found not to be worth sharing */
 	TOKEN_APPROXIMATE = 16 /* a string made by # from too many alternatives to list */
 };
 
@@ -52,6 +53,20 @@ typedef struct {
 static inline const PastedLexeme *lexeme_pieces(const Lexeme *lexeme)
 {
 	return lexeme->flags & LEXEME_PASTED ? (const PastedLexeme *)lexeme : NULL;
+}
+
+/* What the lexeme of a T_SHARED really is: an expanded argument that several tokens stand for. */
+typedef struct {
+	Lexeme lexeme;
+	TokenVec tokens;
+	Cond used;     /* where any of them is compiled */
+	NameVec names; /* in it that running text spells */
+	void *meaning; /* left for the binder */
+} SharedArgument;
+
+static inline SharedArgument *token_shared(const Token *token)
+{
+	return token->kind == T_SHARED ? (SharedArgument *)token->lexeme : NULL;
 }
 
 static inline const Name *token_text(const Token *token)

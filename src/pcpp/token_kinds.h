@@ -58,6 +58,7 @@ typedef enum {
 	T_HEADER_NAME, /* <stdio.h> or "a\b.h", straight after #include or __has_include( */
 	T_STRAY,       /* a byte that starts no token, or a quote that its line does not close */
 	T_PRAGMA,      /* never from the lexer: a whole #pragma or _Pragma, which the parser passes over */
+	T_SHARED,      /* never from the lexer, and never in an exact reading: see SharedArgument */
 #define X(kind, spelling) T_##kind,
 	PUNCTUATORS(X)
 	T_IDENTIFIER,

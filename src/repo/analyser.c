@@ -116,6 +116,7 @@ Analyser *analyser_new(void)
 	a->pp = pcpp_new(&a->store, (Reader){a, find_header});
 	a->parser = parser_new((ParserHost){a, classify, read_on, take_item});
 	a->binder = (Binder){.recorder = &a->recorder, .log = &a->log, .tokens = &a->tokens};
+	a->binder.fragments = parser_new((ParserHost){.context = a, .classify = classify});
 	return a;
 }
 
@@ -166,7 +167,8 @@ static void keep_variant(Analyser *a, Segment *segment, const Cursor *end, Chunk
 static Segment *segment_at(Analyser *a, const Cursor *cursor)
 {
 	const LexedFile *file = cursor_file(cursor);
-	if (project_settings(a->project)->no_reuse || is_kept_file(a, file) || file->source->file == a->result->unit->file)
+	if (project_settings(a->project)->no_reuse || is_kept_file(a, file) ||
+	    file->source->file == a->result->unit->file)
 		return NULL;
 	Segment *segment = map_get(&a->segments, map_key(cursor));
 	if (!segment)
@@ -244,7 +246,8 @@ static UnitResult *analyse(Analyser *a, Project *project, const Unit *unit)
 		analyse_segment(a, cursor);
 	finish_unit(a);
 	if (cond_overflowed())
-		result->failure = string_format("its conditions pass the limit of %d nodes", COND_NODE_LIMIT);
+		result->failure =
+			string_format("its conditions pass the limit of %d nodes", COND_NODE_LIMIT);
 	return result;
 }
 

@@ -4,7 +4,8 @@
 
 static const Alternatives *basic(Binder *b, Cond cond, bool typed)
 {
-	return typed ? types_one(&b->types, cond, type_intern(&b->types, (Type){.kind = TYPE_BASIC})) : NULL;
+	return typed ? types_one(&b->types, cond, type_intern(&b->types, (Type){.kind = TYPE_BASIC}))
+	             : NULL;
 }
 
 void bind_value(Binder *b, Node *node, Cond cond)
@@ -26,8 +27,8 @@ const Alternatives *bind_unevaluated(Binder *b, Node *node, Cond cond, bool type
 
 static bool is_function_name(const Name *name)
 {
-	return name->text[0] == '_' &&
-	       (name_is(name, "__func__") || name_is(name, "__FUNCTION__") || name_is(name, "__PRETTY_FUNCTION__"));
+	return name->text[0] == '_' && (name_is(name, "__func__") || name_is(name, "__FUNCTION__") ||
+	                                name_is(name, "__PRETTY_FUNCTION__"));
 }
 
 static void use_function_name(Binder *b, const Token *token, Cond cond)
@@ -52,7 +53,8 @@ static const Alternatives *identifier(Binder *b, Node *node, Cond cond, Role rol
 	const Alternatives *declarations = use_name(b, token, cond, role);
 	const Alternatives *types = NULL;
 	alternatives_each (each, typed ? declarations : NULL)
-		types = alternatives_add(&b->types.slab, types, each->cond, ((const Declaration *)each->item)->type);
+		types = alternatives_add(&b->types.slab, types, each->cond,
+		                         ((const Declaration *)each->item)->type);
 	annotate(b, node, declarations, NULL, role);
 	return types;
 }
@@ -67,11 +69,13 @@ static const Alternatives *non_basic(Binder *b, const Alternatives *types, bool 
 {
 	const Alternatives *kept = NULL;
 	alternatives_each (each, types) {
-		const Alternatives *resolved = types_resolve(&b->types, types_one(&b->types, each->cond, each->item));
+		const Alternatives *resolved =
+			types_resolve(&b->types, types_one(&b->types, each->cond, each->item));
 		alternatives_each (real, resolved) {
 			const Type *type = real->item;
 			bool is_void = type->kind == TYPE_POINTER && type->base->basic & BASIC_VOID;
-			if (type->kind != TYPE_BASIC && type->kind != TYPE_ENUM && (with_void_pointers || !is_void))
+			if (type->kind != TYPE_BASIC && type->kind != TYPE_ENUM &&
+			    (with_void_pointers || !is_void))
 				kept = alternatives_add(&b->types.slab, kept, real->cond, each->item);
 		}
 	}
@@ -79,9 +83,11 @@ static const Alternatives *non_basic(Binder *b, const Alternatives *types, bool 
 }
 
 /* Of two arms, or two operands of +: the one that says more. */
-static const Alternatives *either(Binder *b, const Alternatives *left, const Alternatives *right, Cond cond)
+static const Alternatives *either(Binder *b, const Alternatives *left, const Alternatives *right,
+                                  Cond cond)
 {
-	const Alternatives *types = types_join(&b->types, non_basic(b, left, false), non_basic(b, right, false));
+	const Alternatives *types =
+		types_join(&b->types, non_basic(b, left, false), non_basic(b, right, false));
 	if (!types)
 		types = types_join(&b->types, non_basic(b, left, true), non_basic(b, right, true));
 	return types || !left || !right ? types : basic(b, cond, true);
@@ -100,8 +106,8 @@ static const Alternatives *binary(Binder *b, Node *node, Cond cond, bool typed)
 {
 	bool may_point = typed && (node->op == T_PLUS || node->op == T_MINUS);
 	const Alternatives *left = bind_expression(b, node->binary.left, cond, ROLE_READ, may_point);
-	const Alternatives *right =
-		bind_expression(b, node->binary.right, cond, ROLE_READ, may_point || (typed && node->op == T_COMMA));
+	const Alternatives *right = bind_expression(b, node->binary.right, cond, ROLE_READ,
+	                                            may_point || (typed && node->op == T_COMMA));
 	if (node->op == T_COMMA)
 		return right;
 	if (!may_point || (node->op == T_MINUS && has_address(b, right)))
@@ -144,7 +150,8 @@ static Role role_of_base(Binder *b, const Node *base, Cond cond, Role role)
 	if ((role != ROLE_WRITE && role != ROLE_ADDRESS) || !base || base->kind != N_IDENTIFIER)
 		return ROLE_READ;
 	bool elsewhere;
-	const Alternatives *declarations = lookup(b, token_text(token_of_node(b, base)), cond, &elsewhere);
+	const Alternatives *declarations =
+		lookup(b, token_text(token_of_node(b, base)), cond, &elsewhere);
 	alternatives_each (each, declarations) {
 		const Declaration *declaration = each->item;
 		if (declaration->type->kind == TYPE_ARRAY && declaration->kind != KIND_PARAMETER)
@@ -156,9 +163,11 @@ static Role role_of_base(Binder *b, const Node *base, Cond cond, Role role)
 static const Alternatives *subscript(Binder *b, Node *node, Cond cond, Role role, bool typed)
 {
 	Node *base = node->index.base;
-	const Alternatives *types = bind_expression(b, base, cond, role_of_base(b, base, cond, role), typed);
+	const Alternatives *types =
+		bind_expression(b, base, cond, role_of_base(b, base, cond, role), typed);
 	const Alternatives *elements = types_target(&b->types, types, false);
-	const Alternatives *other = bind_expression(b, node->index.subscript, cond, ROLE_READ, typed && !elements);
+	const Alternatives *other =
+		bind_expression(b, node->index.subscript, cond, ROLE_READ, typed && !elements);
 	return elements ? elements : types_target(&b->types, other, false); /* 1[a] */
 }
 
@@ -167,7 +176,8 @@ static const Alternatives *member(Binder *b, Node *node, Cond cond, Role role)
 	bool is_direct = node->op == T_DOT;
 	Role base_role = is_direct && role != ROLE_CALL ? role : ROLE_READ;
 	const Alternatives *types = bind_expression(b, node->member.base, cond, base_role, true);
-	return bind_member(b, node->member.name, cond, is_direct ? types : types_target(&b->types, types, false), role);
+	return bind_member(b, node->member.name, cond,
+	                   is_direct ? types : types_target(&b->types, types, false), role);
 }
 
 /* The built-in functions whose type is that of an argument. */
@@ -203,7 +213,8 @@ static const Alternatives *call(Binder *b, Node *node, Cond cond, bool typed)
 
 typedef enum { DIFFERENT, PERHAPS_SAME, SAME } Match;
 
-static Match match_lists(Binder *b, const Alternatives *left, const Alternatives *right, bool is_top);
+static Match match_lists(Binder *b, const Alternatives *left, const Alternatives *right,
+                         bool is_top);
 
 static Match match_types(Binder *b, const Type *left, const Type *right, Cond cond, bool is_top)
 {
@@ -212,14 +223,16 @@ static Match match_types(Binder *b, const Type *left, const Type *right, Cond co
 	if (!is_top && left->qualifiers != right->qualifiers)
 		return PERHAPS_SAME; /* those of a member's struct are not carried along */
 	if (is_address(left) && is_address(right))
-		return match_lists(b, types_one(&b->types, cond, left->base), types_one(&b->types, cond, right->base), false);
+		return match_lists(b, types_one(&b->types, cond, left->base),
+		                   types_one(&b->types, cond, right->base), false);
 	if (left->kind == TYPE_RECORD && right->kind == TYPE_RECORD)
 		return left->name == right->name && left->record == right->record ? SAME : DIFFERENT;
 	bool are_numbers = left->kind <= TYPE_ENUM && right->kind <= TYPE_ENUM;
 	return are_numbers ? PERHAPS_SAME : DIFFERENT;
 }
 
-static Match match_lists(Binder *b, const Alternatives *left, const Alternatives *right, bool is_top)
+static Match match_lists(Binder *b, const Alternatives *left, const Alternatives *right,
+                         bool is_top)
 {
 	bool any = false;
 	bool all = true;
@@ -231,7 +244,8 @@ static Match match_lists(Binder *b, const Alternatives *left, const Alternatives
 	alternatives_each (l, left) {
 		alternatives_each (r, right) {
 			Cond both = cond_and(l->cond, r->cond);
-			Match match = both == COND_FALSE ? SAME : match_types(b, l->item, r->item, both, is_top);
+			Match match =
+				both == COND_FALSE ? SAME : match_types(b, l->item, r->item, both, is_top);
 			any |= both != COND_FALSE && match != DIFFERENT;
 			all &= match == SAME;
 		}
@@ -251,7 +265,8 @@ static const Alternatives *generic(Binder *b, Node *node, Cond cond, Role role, 
 		Node *type = (*child)->association.type;
 		Cond own = cond_and(cond, (*child)->cond);
 		const Alternatives *wanted = bind_type_name(b, type, own);
-		const Alternatives *types = bind_expression(b, (*child)->association.value, own, role, typed);
+		const Alternatives *types =
+			bind_expression(b, (*child)->association.value, own, role, typed);
 		Match match = type && typed ? match_lists(b, control, wanted, true) : DIFFERENT;
 		if (!type)
 			otherwise = types_join(&b->types, otherwise, types);
@@ -269,7 +284,8 @@ static bool is_assigned(const Node *list, size_t index)
 	Cond left = list->list.items[index]->cond;
 	for (size_t i = index + 1; i < list->list.count && left != COND_FALSE; i++) {
 		const Node *next = list->list.items[i];
-		if (next->kind == N_OPERATOR && kind_is_assignment(next->op) && cond_overlaps(next->cond, left))
+		if (next->kind == N_OPERATOR && kind_is_assignment(next->op) &&
+		    cond_overlaps(next->cond, left))
 			return true;
 		left = cond_minus(left, next->cond);
 	}
@@ -288,7 +304,8 @@ static const Alternatives *chain(Binder *b, Node *list, Cond cond, bool typed)
 		if (part->kind != N_OPERATOR) {
 			Role role = assigns && is_assigned(list, i) ? ROLE_WRITE : ROLE_READ;
 			types = types_join(&b->types, types, bind_expression(b, part, cond, role, typed));
-		} else if (typed && (part->op == T_COMMA || part->op == T_QUESTION)) { /* what came before is not the value */
+		} else if (typed && (part->op == T_COMMA ||
+		                     part->op == T_QUESTION)) { /* what came before is not the value */
 			bool is_elvis = i + 1 < list->list.count && list->list.items[i + 1]->kind == N_OPERATOR;
 			types = is_elvis ? types : alternatives_set(&b->types.slab, types, part->cond, NULL);
 		}
@@ -299,9 +316,11 @@ static const Alternatives *chain(Binder *b, Node *list, Cond cond, bool typed)
 static const Alternatives *conditional(Binder *b, Node *node, Cond cond, bool typed)
 {
 	Node *then = node->conditional.then;
-	const Alternatives *test = bind_expression(b, node->conditional.test, cond, ROLE_READ, typed && !then);
+	const Alternatives *test =
+		bind_expression(b, node->conditional.test, cond, ROLE_READ, typed && !then);
 	const Alternatives *first = then ? bind_expression(b, then, cond, ROLE_READ, typed) : test;
-	return either(b, first, bind_expression(b, node->conditional.otherwise, cond, ROLE_READ, typed), cond);
+	return either(b, first, bind_expression(b, node->conditional.otherwise, cond, ROLE_READ, typed),
+	              cond);
 }
 
 static const Alternatives *string_type(Binder *b, Cond cond)
@@ -317,7 +336,9 @@ static const Alternatives *types_of(Binder *b, Node *node, Cond cond, Role role,
 	case N_LIST:
 	case N_CHOICE:
 		each_child (child, node)
-			types = types_join(&b->types, types, bind_expression(b, *child, cond, role, typed && node->kind == N_CHOICE));
+			types =
+				types_join(&b->types, types,
+			               bind_expression(b, *child, cond, role, typed && node->kind == N_CHOICE));
 		return types;
 	case N_IDENTIFIER:
 		return identifier(b, node, cond, role, typed);
@@ -332,7 +353,8 @@ static const Alternatives *types_of(Binder *b, Node *node, Cond cond, Role role,
 	case N_GENERIC:
 		return generic(b, node, cond, role, typed);
 	case N_OFFSETOF:
-		bind_designators(b, node->offset_of.designators, cond, bind_type_name(b, node->offset_of.type, cond), ROLE_ADDRESS);
+		bind_designators(b, node->offset_of.designators, cond,
+		                 bind_type_name(b, node->offset_of.type, cond), ROLE_ADDRESS);
 		return basic(b, cond, typed);
 	case N_COMPOUND_LITERAL:
 	case N_CAST:
@@ -366,6 +388,10 @@ static const Alternatives *types_of(Binder *b, Node *node, Cond cond, Role role,
 		types = bind_expression(b, node->assign.left, cond, ROLE_WRITE, typed);
 		bind_value(b, node->assign.right, cond);
 		return types;
+	case N_CONSTANT:
+		return node->op == T_SHARED
+		           ? bind_shared(b, token_shared(token_of_node(b, node)), cond, role)
+		           : basic(b, cond, typed);
 	case N_OPAQUE:
 		bind_opaque(b, node, cond);
 		return NULL;

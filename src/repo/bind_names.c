@@ -19,7 +19,8 @@ NameClass binder_classify(void *binder, const Name *name)
 	Binder *b = binder;
 	NameClass known = {COND_FALSE, COND_FALSE};
 	Cond left = b->types.store->scope;
-	for (const Local *local = locals_find(&b->names, name); local; local = locals_outer(&b->names, local)) {
+	for (const Local *local = locals_find(&b->names, name); local;
+	     local = locals_outer(&b->names, local)) {
 		add_class(&known, local->item, cond_and(local->cond, left));
 		left = cond_minus(left, local->cond);
 	}
@@ -31,7 +32,8 @@ NameClass binder_classify(void *binder, const Name *name)
 
 void open_scope(Binder *b, const Token *key)
 {
-	vec_push(&b->scopes, (Scope){b->names.stack.count, b->tags.stack.count, b->labels.stack.count, key});
+	vec_push(&b->scopes,
+	         (Scope){b->names.stack.count, b->tags.stack.count, b->labels.stack.count, key});
 }
 
 void close_scope(Binder *b)
@@ -42,7 +44,8 @@ void close_scope(Binder *b)
 	locals_cut(&b->labels, scope.labels);
 }
 
-void annotate(Binder *b, Node *node, const Alternatives *declarations, const Alternatives *types, Role role)
+void annotate(Binder *b, Node *node, const Alternatives *declarations, const Alternatives *types,
+              Role role)
 {
 	if (!b->annotates)
 		return;
@@ -54,7 +57,8 @@ void annotate(Binder *b, Node *node, const Alternatives *declarations, const Alt
 }
 
 /* The pattern's %s is the token's text. */
-void report(Binder *b, ProblemKind kind, const Token *token, Cond cond, const char *pattern, Site related)
+void report(Binder *b, ProblemKind kind, const Token *token, Cond cond, const char *pattern,
+            Site related)
 {
 	bool is_system = token->lexeme->flags & LEXEME_SYSTEM && !token->origin;
 	bool is_unique = token->lexeme->flags & LEXEME_MADE; /* its counter is not the compiler's */
@@ -71,7 +75,8 @@ void report(Binder *b, ProblemKind kind, const Token *token, Cond cond, const ch
 	problem->related = related;
 }
 
-Occurrence occurrence_of(const Binder *b, const Declaration *declaration, Cond cond, Role role, Certainty certainty)
+Occurrence occurrence_of(const Binder *b, const Declaration *declaration, Cond cond, Role role,
+                         Certainty certainty)
 {
 	Occurrence o = {.cond = cond, .role = (uint8_t)role, .flags = b->flags};
 	o.certainty = (uint8_t)(b->flags & OCCURS_DROPPED && certainty == BOUND ? IMPLIED : certainty);
@@ -87,7 +92,8 @@ Occurrence occurrence_of(const Binder *b, const Declaration *declaration, Cond c
 }
 
 /* Takes from `*left` the configurations in which a local is found. */
-static const Alternatives *find_locals(Binder *b, const Locals *locals, const Name *name, Cond *left)
+static const Alternatives *find_locals(Binder *b, const Locals *locals, const Name *name,
+                                       Cond *left)
 {
 	const Alternatives *found = NULL;
 	Cond covered = COND_FALSE;
@@ -110,7 +116,8 @@ const Alternatives *lookup(Binder *b, const Name *name, Cond cond, bool *elsewhe
 	if (left == COND_FALSE)
 		return found;
 	bool is_guess;
-	const Alternatives *outer = types_narrow(&b->types, file_scope_entries(b, name), left, &is_guess);
+	const Alternatives *outer =
+		types_narrow(&b->types, file_scope_entries(b, name), left, &is_guess);
 	if (found || (outer && !is_guess))
 		return is_guess ? found : types_join(&b->types, found, outer);
 	const Local *nearest = locals_find(&b->names, name);
@@ -155,7 +162,8 @@ static void use_undeclared(Binder *b, const Token *token, Cond cond, Role role, 
 	occurrence.flags |= is_partly ? OCCURS_PARTLY : 0;
 	record_occurrence(b->recorder, token, occurrence);
 	report(b, PROBLEM_UNDECLARED, token, unless_option(token_text(token), cond),
-	       role == ROLE_CALL ? "the function '%s' is not declared" : "'%s' is not declared", NO_SITE);
+	       role == ROLE_CALL ? "the function '%s' is not declared" : "'%s' is not declared",
+	       NO_SITE);
 }
 
 const Alternatives *use_name(Binder *b, const Token *token, Cond cond, Role role)
@@ -166,7 +174,9 @@ const Alternatives *use_name(Binder *b, const Token *token, Cond cond, Role role
 	alternatives_each (each, found) {
 		const Declaration *declaration = each->item;
 		Role own = declaration->kind == KIND_FUNCTION && role != ROLE_CALL ? ROLE_ADDRESS : role;
-		record_occurrence(b->recorder, token, occurrence_of(b, declaration, each->cond, own, elsewhere ? IMPLIED : BOUND));
+		record_occurrence(
+			b->recorder, token,
+			occurrence_of(b, declaration, each->cond, own, elsewhere ? IMPLIED : BOUND));
 		undeclared = elsewhere ? cond : cond_minus(undeclared, each->cond);
 	}
 	if (undeclared != COND_FALSE)
@@ -180,7 +190,8 @@ void names_nothing(Binder *b, const Token *token, Cond cond)
 		record_occurrence(b->recorder, token, occurrence_of(b, NULL, cond, ROLE_READ, BOUND));
 }
 
-/* A block that a macro spells is a different scope at each call, for names that come from outside. */
+/* A block that a macro spells is a different scope at each call, for names that come from outside.
+ */
 Site scope_link(Binder *b, const Token *token, Table *table)
 {
 	if (!b->scopes.count)
@@ -195,7 +206,8 @@ Site scope_link(Binder *b, const Token *token, Table *table)
 static bool conflicts(const Declaration *a, const Declaration *b)
 {
 	const uint16_t gnu_inline = DECLARED_EXTERN | DECLARED_INLINE;
-	if (a->kind != b->kind || a->kind == KIND_ENUMERATOR || a->kind == KIND_TAG || a->kind == KIND_FIELD)
+	if (a->kind != b->kind || a->kind == KIND_ENUMERATOR || a->kind == KIND_TAG ||
+	    a->kind == KIND_FIELD)
 		return true;
 	if (a->kind == KIND_TYPEDEF)
 		return false;
@@ -205,7 +217,8 @@ static bool conflicts(const Declaration *a, const Declaration *b)
 	       (b->flags & gnu_inline) != gnu_inline;
 }
 
-static void check_conflict(Binder *b, const Token *token, const Declaration *added, const Declaration *old, Cond both)
+static void check_conflict(Binder *b, const Token *token, const Declaration *added,
+                           const Declaration *old, Cond both)
 {
 	/* One declarator may be read with several types, if those of a typeof are in doubt. */
 	bool is_rereading = token == b->last_declared && site_equals(added->site, old->site);
@@ -221,7 +234,8 @@ static const Declaration *earlier_static(Binder *b, const Declaration *declarati
 	const Declaration *first = NULL;
 	alternatives_each (entry, entries) {
 		const Declaration *old = entry->item;
-		if (old->kind != declaration->kind || old->flags & DECLARED_EXTERNAL || !cond_overlaps(entry->cond, cond))
+		if (old->kind != declaration->kind || old->flags & DECLARED_EXTERNAL ||
+		    !cond_overlaps(entry->cond, cond))
 			continue;
 		is_static = cond_or(is_static, entry->cond);
 		first = !first || site_compare(old->site, first->site) < 0 ? old : first;
@@ -247,14 +261,16 @@ static const Declaration *keep_declaration(Binder *b, const Declaration *declara
 
 static Site enter_file_scope(Binder *b, const Token *token, Cond cond, const Declaration *added)
 {
-	Cell *cell = table_cell(added->kind == KIND_TAG ? &b->types.scope->tags : &b->types.scope->ordinary, added->name);
+	Cell *cell = table_cell(
+		added->kind == KIND_TAG ? &b->types.scope->tags : &b->types.scope->ordinary, added->name);
 	const Alternatives *entries = store_read(b->types.store, cell);
 	Cond holds = cond;
 	alternatives_each (entry, entries) {
 		const Declaration *old = entry->item;
 		check_conflict(b, token, added, old, cond_and(entry->cond, cond));
 		/* A definition stays in view, and so does a typedef that a later one only repeats. */
-		if (old->kind == added->kind && (old->kind == KIND_TYPEDEF || (old->flags & ~added->flags & DECLARED_VALUE)))
+		if (old->kind == added->kind &&
+		    (old->kind == KIND_TYPEDEF || (old->flags & ~added->flags & DECLARED_VALUE)))
 			holds = cond_minus(holds, entry->cond);
 	}
 	return store_write(b->types.store, cell, holds, added, added->site);
@@ -266,11 +282,12 @@ static void enter_block(Binder *b, const Token *token, Cond cond, const Declarat
 	Locals *locals = is_tag ? &b->tags : &b->names;
 	const Local *first = locals->stack.items;
 	size_t outside = is_tag ? vec_last(&b->scopes).tags : vec_last(&b->scopes).names;
-	for (const Local *local = locals_find(locals, added->name); local && (size_t)(local - first) >= outside;
-	     local = locals_outer(locals, local)) {
+	for (const Local *local = locals_find(locals, added->name);
+	     local && (size_t)(local - first) >= outside; local = locals_outer(locals, local)) {
 		const Declaration *old = local->item;
 		/* An old-style parameter is named first, and given its type later. */
-		if (old->kind != KIND_PARAMETER || old->type->kind != TYPE_UNKNOWN || added->kind != KIND_PARAMETER)
+		if (old->kind != KIND_PARAMETER || old->type->kind != TYPE_UNKNOWN ||
+		    added->kind != KIND_PARAMETER)
 			check_conflict(b, token, added, old, cond_and(local->cond, cond));
 	}
 	locals_add(locals, added->name, cond, added);
@@ -304,6 +321,8 @@ const Declaration *declare(Binder *b, Node *name, Cond cond, Declaration declara
 		declaration.flags |= DECLARED_FILE_SCOPE;
 	if (b->scopes.count && token && token == b->last_declared && declaration.kind == KIND_VARIABLE)
 		declaration.flags |= DECLARED_AGAIN;
+	if (b->scopes.count && token && token->context)
+		declaration.flags |= DECLARED_BY_MACRO;
 	const Declaration *added = keep_declaration(b, &declaration);
 
 	Occurrence occurrence = occurrence_of(b, added, cond, role, BOUND);
@@ -320,7 +339,8 @@ const Declaration *declare(Binder *b, Node *name, Cond cond, Declaration declara
 	if (token) {
 		record_occurrence(b->recorder, token, occurrence);
 		if (b->annotates)
-			annotate(b, name, types_one(&b->types, cond, added), types_one(&b->types, cond, added->type), role);
+			annotate(b, name, types_one(&b->types, cond, added),
+			         types_one(&b->types, cond, added->type), role);
 	}
 	return added;
 }

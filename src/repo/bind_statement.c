@@ -16,10 +16,12 @@ void use_label(Binder *b, Node *name, Cond cond, Role role)
 	while (local && !cond_overlaps(local->cond, cond))
 		local = locals_outer(&b->labels, local);
 	if (b->function)
-		vec_push(&b->function->labels, (LabelUse){name, *token, cond, local ? local->item : NULL, role, b->flags});
+		vec_push(&b->function->labels,
+		         (LabelUse){name, *token, cond, local ? local->item : NULL, role, b->flags});
 }
 
-static void record_label(Binder *b, const LabelUse *use, const Declaration *label, Cond cond, Certainty certainty)
+static void record_label(Binder *b, const LabelUse *use, const Declaration *label, Cond cond,
+                         Certainty certainty)
 {
 	uint16_t flags = b->flags;
 	b->flags = use->flags;
@@ -36,8 +38,12 @@ static void record_label(Binder *b, const LabelUse *use, const Declaration *labe
 static const Declaration *label_of(Binder *b, const Token *token)
 {
 	Declaration *label = slab_alloc(&b->types.slab, sizeof *label);
-	*label = (Declaration){token_text(token), lexeme_site(token->lexeme), b->function ? b->function->name : NULL,
-	                       type_intern(&b->types, (Type){.kind = TYPE_UNKNOWN}), KIND_LABEL, 0};
+	*label = (Declaration){token_text(token),
+	                       lexeme_site(token->lexeme),
+	                       b->function ? b->function->name : NULL,
+	                       type_intern(&b->types, (Type){.kind = TYPE_UNKNOWN}),
+	                       KIND_LABEL,
+	                       0};
 	return label;
 }
 
@@ -45,21 +51,25 @@ static void bind_label_use(Binder *b, const Locals *defined, const LabelUse *use
 {
 	Cond left = use->cond;
 	const LabelUse *elsewhere = NULL;
-	for (const Local *local = locals_find(defined, token_text(&use->token)); local; local = locals_outer(defined, local)) {
+	for (const Local *local = locals_find(defined, token_text(&use->token)); local;
+	     local = locals_outer(defined, local)) {
 		const LabelUse *definition = local->item;
 		if (definition->local != use->local)
 			continue;
 		elsewhere = definition;
 		if (cond_overlaps(definition->cond, use->cond))
-			record_label(b, use, label_of(b, &definition->token), cond_and(definition->cond, use->cond), BOUND);
+			record_label(b, use, label_of(b, &definition->token),
+			             cond_and(definition->cond, use->cond), BOUND);
 		left = cond_minus(left, definition->cond);
 	}
-	if (left == use->cond && !elsewhere && b->function->outer) { /* a nested function may jump out */
+	if (left == use->cond && !elsewhere &&
+	    b->function->outer) { /* a nested function may jump out */
 		vec_push(&b->function->outer->labels, *use);
 		return;
 	}
 	if (left == use->cond)
-		record_label(b, use, elsewhere ? label_of(b, &elsewhere->token) : NULL, left, elsewhere ? IMPLIED : UNBOUND);
+		record_label(b, use, elsewhere ? label_of(b, &elsewhere->token) : NULL, left,
+		             elsewhere ? IMPLIED : UNBOUND);
 	if (!use->flags)
 		report(b, PROBLEM_UNDECLARED, &use->token, left, "the label '%s' is not defined", NO_SITE);
 }
@@ -72,7 +82,8 @@ void finish_labels(Binder *b)
 		if (use->role != ROLE_DEFINITION)
 			continue;
 		const Name *name = token_text(&use->token);
-		for (const Local *local = locals_find(defined, name); local; local = locals_outer(defined, local)) {
+		for (const Local *local = locals_find(defined, name); local;
+		     local = locals_outer(defined, local)) {
 			const LabelUse *old = local->item;
 			if (old->local == use->local)
 				report(b, PROBLEM_REDEFINED, &use->token, cond_and(old->cond, use->cond),
@@ -95,14 +106,17 @@ static void declare_local_labels(Binder *b, const Node *list, Cond cond)
 		const Declaration *label = label_of(b, token);
 		Cond own = cond_and(cond, (*child)->cond);
 		locals_add(&b->labels, label->name, own, label);
-		record_occurrence(b->recorder, token, occurrence_of(b, label, own, ROLE_DECLARATION, BOUND));
+		record_occurrence(b->recorder, token,
+		                  occurrence_of(b, label, own, ROLE_DECLARATION, BOUND));
 	}
 }
 
 /* What an identifier would be by the token before it and the scope around it. */
-static void guess_name(Binder *b, const Token *token, TokenKind before, Cond cond, Certainty certainty)
+static void guess_name(Binder *b, const Token *token, TokenKind before, Cond cond,
+                       Certainty certainty)
 {
-	Occurrence occurrence = occurrence_of(b, NULL, cond, ROLE_READ, certainty == IMPLIED ? UNBOUND : certainty);
+	Occurrence occurrence =
+		occurrence_of(b, NULL, cond, ROLE_READ, certainty == IMPLIED ? UNBOUND : certainty);
 	bool elsewhere;
 	const Alternatives *visible = NULL;
 	if (before == T_DOT || before == T_ARROW) {
@@ -116,7 +130,8 @@ static void guess_name(Binder *b, const Token *token, TokenKind before, Cond con
 		occurrence.owner = b->record ? b->record->owner : b->function ? b->function->name : NULL;
 	}
 	alternatives_each (each, visible)
-		record_occurrence(b->recorder, token, occurrence_of(b, each->item, each->cond, ROLE_READ, certainty));
+		record_occurrence(b->recorder, token,
+		                  occurrence_of(b, each->item, each->cond, ROLE_READ, certainty));
 	if (!visible)
 		record_occurrence(b->recorder, token, occurrence);
 }
@@ -131,6 +146,8 @@ static void guess_names(Binder *b, uint32_t first, uint32_t end, Cond cond, Cert
 			continue;
 		if (token->kind == T_IDENTIFIER)
 			guess_name(b, token, before, own, certainty);
+		else if (token->kind == T_SHARED)
+			bind_shared(b, token_shared(token), own, ROLE_READ);
 		before = token->kind;
 	}
 }
@@ -140,11 +157,13 @@ static const char *opaque_reason(const Node *node, const Token *at)
 	if (node->op == OPAQUE_TOO_DEEP)
 		return string_format("constructs nest past the limit of %d", PARSER_DEPTH_LIMIT);
 	if (node->op == OPAQUE_TOO_VARIED)
-		return string_format("conditionals make this pass the limit of %d readings", PARSER_WORK_FACTOR);
+		return string_format("conditionals make this pass the limit of %d readings",
+		                     PARSER_WORK_FACTOR);
 	if (node->op == T_END)
 		return string_format("'%.40s' is not expected here", token_text(at)->text);
 	const char *quote = node->op == T_IDENTIFIER || node->op == T_STRING ? "" : "'";
-	return string_format("expected %s%s%s at '%.40s'", quote, token_kind_spelling(node->op), quote, token_text(at)->text);
+	return string_format("expected %s%s%s at '%.40s'", quote, token_kind_spelling(node->op), quote,
+	                     token_text(at)->text);
 }
 
 /* Where the running text that gave this token is compiled. */
@@ -157,7 +176,8 @@ static Cond cond_of_text(const Binder *b, uint32_t index)
 	const Lexeme *call = expansion_root(tokens[index].context)->name;
 	for (int way = -1; way <= 1; way += 2) {
 		for (size_t i = index + (size_t)way; i < b->tokens->count; i += (size_t)way) {
-			if ((tokens[i].context ? expansion_root(tokens[i].context)->name : tokens[i].lexeme) != call)
+			if ((tokens[i].context ? expansion_root(tokens[i].context)->name : tokens[i].lexeme) !=
+			    call)
 				break;
 			cond = cond_or(cond, tokens[i].cond);
 		}
@@ -171,7 +191,8 @@ void bind_opaque(Binder *b, const Node *node, Cond cond)
 	if (node->op == OPAQUE_NOT_C || b->flags & OCCURS_DROPPED)
 		return;
 	const Token *at = token_of_node(b, node);
-	log_problem(b->log, node->op >= OPAQUE_TOO_DEEP ? PROBLEM_LIMIT : PROBLEM_SYNTAX, at, cond, opaque_reason(node, at));
+	log_problem(b->log, node->op >= OPAQUE_TOO_DEEP ? PROBLEM_LIMIT : PROBLEM_SYNTAX, at, cond,
+	            opaque_reason(node, at));
 	uint32_t last = node->end - 1;
 	while (last > node->first && !cond_overlaps(b->tokens->items[last].cond, cond))
 		last--;
@@ -179,6 +200,60 @@ void bind_opaque(Binder *b, const Node *node, Cond cond)
 	Span end = token_extent(&b->tokens->items[last]);
 	span.end = end.file == span.file && end.end > span.end ? end.end : span.end;
 	record_unparsed(b->recorder, span, cond, cond_of_text(b, last));
+}
+
+static const Alternatives *bind_shared_part(Binder *b, Cond cond, Role role)
+{
+	const Alternatives *types = NULL;
+	while (cond != COND_FALSE) {
+		Cond broken;
+		Node *parsed = parse_expression(b->fragments, b->tokens, cond, &broken);
+		if (parsed)
+			return types_join(&b->types, types, bind_expression(b, parsed, cond, role, true));
+		guess_names(b, 0, (uint32_t)b->tokens->count, broken,
+		            b->flags & OCCURS_DROPPED ? IMPLIED : GUESSED);
+		cond = cond_minus(cond, broken);
+	}
+	return types;
+}
+
+/* A copy within a macro's own declaration of one of its names may mean something else. */
+static bool may_be_captured(const Binder *b, const SharedArgument *shared)
+{
+	vec_each (name, &shared->names) {
+		const Local *local = locals_find(&b->names, *name);
+		if (local && ((const Declaration *)local->item)->flags & DECLARED_BY_MACRO)
+			return true;
+	}
+	return false;
+}
+
+typedef struct {
+	const Alternatives *types;
+	uint16_t flags; /* of the binder at the time */
+} SharedMeaning;
+
+const Alternatives *bind_shared(Binder *b, SharedArgument *shared, Cond cond, Role role)
+{
+	SharedMeaning *known = shared->meaning;
+	if (shared->used == COND_FALSE) /* it is bound as a dropped argument of its own */
+		return NULL;
+	bool is_own = may_be_captured(b, shared);
+	if (is_own || !known || known->flags & ~b->flags) {
+		const TokenVec *tokens = b->tokens;
+		uint16_t flags = b->flags;
+		b->tokens = &shared->tokens;
+		b->flags &= (uint16_t)~OCCURS_UNEVALUATED; /* some other copy mostly is evaluated */
+		b->nesting++;
+		known = slab_alloc(&b->types.slab, sizeof *known);
+		*known = (SharedMeaning){bind_shared_part(b, is_own ? cond : shared->used, role), b->flags};
+		shared->meaning = is_own ? shared->meaning : known;
+		b->nesting--;
+		b->flags = flags;
+		b->tokens = tokens;
+	}
+	bool elsewhere;
+	return types_narrow(&b->types, known->types, cond, &elsewhere);
 }
 
 static void bind_dropped_argument(Binder *b, const Dropped *dropped)
@@ -189,8 +264,6 @@ static void bind_dropped_argument(Binder *b, const Dropped *dropped)
 	cond = b->function ? cond_and(cond, b->function->cond) : cond;
 	if (cond == COND_FALSE)
 		return;
-	if (!b->fragments)
-		b->fragments = parser_new((ParserHost){.context = b, .classify = binder_classify});
 
 	const TokenVec *tokens = b->tokens;
 	Members *record = b->record;
@@ -198,6 +271,7 @@ static void bind_dropped_argument(Binder *b, const Dropped *dropped)
 	b->tokens = &dropped->tokens;
 	b->record = NULL;
 	b->flags = OCCURS_DROPPED;
+	b->nesting++;
 	open_scope(b, NULL);
 	Node *parsed = parse_fragment(b->fragments, b->tokens, cond);
 	if (parsed)
@@ -205,6 +279,7 @@ static void bind_dropped_argument(Binder *b, const Dropped *dropped)
 	else
 		guess_names(b, 0, (uint32_t)b->tokens->count, cond, IMPLIED);
 	close_scope(b);
+	b->nesting--;
 	b->tokens = tokens;
 	b->record = record;
 	b->flags = flags;
@@ -212,12 +287,13 @@ static void bind_dropped_argument(Binder *b, const Dropped *dropped)
 
 void bind_dropped(Binder *b, uint32_t before)
 {
-	while (!(b->flags & OCCURS_DROPPED) && b->next_dropped < b->log->dropped.count &&
+	while (!b->nesting && b->next_dropped < b->log->dropped.count &&
 	       b->log->dropped.items[b->next_dropped].at < before)
 		bind_dropped_argument(b, &b->log->dropped.items[b->next_dropped++]);
 }
 
-static const Alternatives *bind_block_item(Binder *b, Node *item, Cond cond, const Alternatives *types, bool typed)
+static const Alternatives *bind_block_item(Binder *b, Node *item, Cond cond,
+                                           const Alternatives *types, bool typed)
 {
 	if (!typed) {
 		bind_statement(b, item, cond);
@@ -228,7 +304,9 @@ static const Alternatives *bind_block_item(Binder *b, Node *item, Cond cond, con
 		return types;
 	types = types ? alternatives_set(&b->types.slab, types, cond, NULL) : NULL;
 	if (item->kind == N_EXPRESSION_STATEMENT)
-		return types_join(&b->types, types, bind_expression(b, item->expression_statement.value, cond, ROLE_READ, true));
+		return types_join(
+			&b->types, types,
+			bind_expression(b, item->expression_statement.value, cond, ROLE_READ, true));
 	bind_statement(b, item, cond);
 	return types;
 }
@@ -301,7 +379,8 @@ void bind_statement(Binder *b, Node *node, Cond cond)
 		break;
 	case N_GOTO:
 	case N_LABELLED:
-		use_label(b, node->labelled.label, cond, node->kind == N_GOTO ? ROLE_READ : ROLE_DEFINITION);
+		use_label(b, node->labelled.label, cond,
+		          node->kind == N_GOTO ? ROLE_READ : ROLE_DEFINITION);
 		bind_statement(b, node->labelled.body, cond);
 		break;
 	case N_LOCAL_LABELS:

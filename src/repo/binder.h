@@ -57,6 +57,7 @@ typedef struct {
 	uint16_t flags;      /* for every occurrence: OCCURS_DROPPED, OCCURS_UNEVALUATED */
 	unsigned quiet;      /* if not 0, an undeclared name is no error */
 	unsigned matching;   /* how deep the comparison of two types has gone */
+	unsigned nesting;    /* in tokens other than the unit's own: shared or dropped arguments */
 	size_t next_dropped; /* in the log */
 	Parser *fragments;
 } Binder;
@@ -70,6 +71,7 @@ void bind_statement(Binder *b, Node *node, Cond cond);
 
 /* Returns the types of its last expression if `typed`. */
 const Alternatives *bind_block(Binder *b, Node *block, Cond cond, bool opens_scope, bool typed);
+const Alternatives *bind_shared(Binder *b, SharedArgument *shared, Cond cond, Role role);
 void bind_opaque(Binder *b, const Node *node, Cond cond);
 void use_label(Binder *b, Node *name, Cond cond, Role role);
 void finish_labels(Binder *b);
@@ -78,11 +80,15 @@ void finish_labels(Binder *b);
 NameClass binder_classify(void *binder, const Name *name);
 void open_scope(Binder *b, const Token *key);
 void close_scope(Binder *b);
-void annotate(Binder *b, Node *node, const Alternatives *declarations, const Alternatives *types, Role role);
-void report(Binder *b, ProblemKind kind, const Token *token, Cond cond, const char *pattern, Site related);
+void annotate(Binder *b, Node *node, const Alternatives *declarations, const Alternatives *types,
+              Role role);
+void report(Binder *b, ProblemKind kind, const Token *token, Cond cond, const char *pattern,
+            Site related);
 
-/* Completes the occurrence from the declaration, which may be NULL, and from where the binder is. */
-Occurrence occurrence_of(const Binder *b, const Declaration *declaration, Cond cond, Role role, Certainty certainty);
+/* Completes the occurrence from the declaration, which may be NULL, and from where the binder is.
+ */
+Occurrence occurrence_of(const Binder *b, const Declaration *declaration, Cond cond, Role role,
+                         Certainty certainty);
 
 /* The Declarations of an ordinary identifier: see types_narrow(). */
 const Alternatives *lookup(Binder *b, const Name *name, Cond cond, bool *elsewhere);
@@ -101,8 +107,12 @@ const Declaration *declare(Binder *b, Node *name, Cond cond, Declaration declara
 Site scope_link(Binder *b, const Token *token, Table *table);
 
 /* bind_specifiers.c. What a list of specifiers says in some configurations. */
-enum { DECLARED_AGAIN = 1 << 13, /* a further reading of the local just before it */
- DECLARED_TYPEDEF = 1 << 14, DECLARED_DEDUCED = 1 << 15 };
+enum {
+	DECLARED_BY_MACRO = 1 << 12,
+	DECLARED_AGAIN = 1 << 13, /* a further reading of the local just before it */
+	DECLARED_TYPEDEF = 1 << 14,
+	DECLARED_DEDUCED = 1 << 15
+};
 
 typedef struct {
 	Cond cond;
@@ -131,8 +141,10 @@ void bind_value(Binder *b, Node *node, Cond cond);
 const Alternatives *bind_unevaluated(Binder *b, Node *node, Cond cond, bool typed);
 
 /* bind_members.c */
-const Alternatives *bind_member(Binder *b, Node *name, Cond cond, const Alternatives *records, Role role);
-const Alternatives *bind_designators(Binder *b, Node *list, Cond cond, const Alternatives *types, Role role);
+const Alternatives *bind_member(Binder *b, Node *name, Cond cond, const Alternatives *records,
+                                Role role);
+const Alternatives *bind_designators(Binder *b, Node *list, Cond cond, const Alternatives *types,
+                                     Role role);
 void bind_initializer(Binder *b, Node *node, Cond cond, const Alternatives *types);
 
 static inline const Token *token_of_node(const Binder *b, const Node *node)
@@ -142,7 +154,7 @@ static inline const Token *token_of_node(const Binder *b, const Node *node)
 
 /* Points `child` at each item of a LIST or CHOICE, which may be NULL. */
 #define each_child(child, node)                                                                    \
-	for (Node **(child) = (node) && (node)->list.count ? (node)->list.items : NULL;                \
+	for (Node * *(child) = (node) && (node)->list.count ? (node)->list.items : NULL;               \
 	     (child) && (child) < (node)->list.items + (node)->list.count; (child)++)
 
 #endif
