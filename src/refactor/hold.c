@@ -35,7 +35,7 @@ static bool find_acting_attribute(void *context, const Node *node)
 {
 	static const char *const acting[] = {
 		"cleanup",  "used",      "retain",    "section", "constructor", "destructor",
-		"allocate", "dllexport", "interrupt", "signal",  "symver",      "externally_visible",
+		"allocate",  "interrupt", "signal",  "symver",      
 		NULL};
 	AttributeSearch *search = context;
 	const Tree *tree = search->part->tree;
@@ -45,7 +45,9 @@ static bool find_acting_attribute(void *context, const Node *node)
 	const char *word = token_text(&tree->tokens.items[node->token])->text;
 	size_t length = strlen(word);
 	if (node->kind == N_UNKNOWN_WORD) {
-		if (!search->in_specifiers || node->unknown_word.arguments)
+		/* A macro that the build may supply in place of the source's own is taken to be like it. */
+bool known = tree->tokens.items[node->token].flags & TOKEN_MACRO_NAME;
+if (!known && (!search->in_specifiers || node->unknown_word.arguments))
 			search->hold = hold_at_node(
 				HOLD_IMPLICIT, tree, node,
 				string_format("nothing here defines '%s', which may make it act", word));
@@ -156,7 +158,20 @@ static Hold doubt_hold(Definitions *all, const Definition *definition)
 	return (Hold){0};
 }
 
-static Hold syntax_hold(const Definition *definition)
+/* The name that a macro gives it may also be spelled out. */
+static Hold renaming_hold(Repo *repo, const Part *part)
+{
+const Token *token = &part->tree->tokens.items[part->name->token];
+Site body = lexeme_site(token->lexeme);
+EntityVec entities = token->origin ? repo_entities_at(repo, body) : (EntityVec){0};
+vec_each (entity, &entities)
+vec_each (each, &(*entity)->occurrences)
+if (!site_equals(each->site, body) && (*entity)->name == token_text(token) && !each->piece)
+return (Hold){HOLD_USE, each->site, each->call, each->cond, "it is used here, by the name that a macro gives it"};
+return (Hold){0};
+}
+
+static Hold syntax_hold(Repo *repo, const Definition *definition)
 {
 	if (definition->occurrence->flags & OCCURS_IN_BODY)
 		return hold_here(HOLD_OBSTACLE, definition, "the body of a macro declares it");
@@ -166,6 +181,7 @@ static Hold syntax_hold(const Definition *definition)
 	EntityKind kind = definition->occurrence->kind;
 	for (size_t i = 0; i < definition->parts.count && !hold.kind; i++) {
 		hold = attribute_hold(&definition->parts.items[i]);
+if (!hold.kind && definition->renamed) hold = renaming_hold(repo, &definition->parts.items[i]);
 		if (!hold.kind && (kind == KIND_VARIABLE || kind == KIND_TYPEDEF))
 			hold = variable_hold(definition, &definition->parts.items[i]);
 	}
@@ -189,7 +205,7 @@ Hold definition_hold(Definitions *all, Definition *definition)
 	if (definition->occurrence->kind == KIND_MACRO)
 		hold = macro_hold(all, definition);
 	else if (DEFINITION_KINDS & 1U << definition->occurrence->kind)
-		hold = syntax_hold(definition);
+		hold = syntax_hold(all->r->repo, definition);
 	if (!hold.kind)
 		hold = pragma_hold(project_lexed(all->r->project, site.file), entity->name);
 	return hold.kind ? hold : doubt_hold(all, definition);

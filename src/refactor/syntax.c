@@ -46,7 +46,7 @@ TreeVec trees_of(Refactoring *r, const Name *file)
 	return trees;
 }
 
-static bool is_spelled_at(const Token *token, Site site)
+bool token_is_spelled_at(const Token *token, Site site)
 {
 	const PastedLexeme *pasted = lexeme_pieces(token->lexeme);
 	for (uint32_t i = 0; pasted && i < pasted->count; i++)
@@ -107,7 +107,7 @@ PathVec paths_to(const Tree *tree, Site site)
 {
 	Search search = {.tree = tree};
 	for (uint32_t i = 0; i < tree->tokens.count; i++)
-		if (is_spelled_at(&tree->tokens.items[i], site))
+		if (token_is_spelled_at(&tree->tokens.items[i], site))
 			search_token(&search, i);
 	return search.found;
 }

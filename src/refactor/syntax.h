@@ -13,6 +13,9 @@ TreeVec trees_of(Refactoring *r, const Name *file);
 typedef VEC(const Node *) Path;
 typedef VEC(Path) PathVec;
 
+/* Whether the site is in the token, or in a piece that it was pasted from. */
+bool token_is_spelled_at(const Token *token, Site site);
+
 /* A path to each innermost node that holds a token spelled at `site`: several after completion, or
  * where the site is in a macro. */
 PathVec paths_to(const Tree *tree, Site site);
