@@ -25,22 +25,24 @@ static bool has_argument_piece(const Entity *entity)
 /* `#define name prefix_name`: the text is one definition under either name. */
 static void add_renamings(Repo *repo, Definition *definition)
 {
-Site call = definition->occurrence->call;
-if (definition->occurrence->flags & OCCURS_IN_BODY && call.file) {
-EntityVec callers = repo_entities_at(repo, call);
-vec_each (caller, &callers)
-vec_each (each, &(*caller)->occurrences)
-definition->is_renaming |= occurrence_declares(each) && site_equals(each->site, call);
-}
-const Entity *entity = definition->entity;
-Site site = definition_site(definition);
-const Occurrence *end = entity->occurrences.items + entity->occurrences.count;
-for (const Occurrence *each = entity_first_at(entity, site); each < end && site_equals(each->site, site); each++) {
-if (each->kind == KIND_MACRO && each->role == ROLE_READ && each->certainty == BOUND) {
-definition->cond = cond_or(definition->cond, each->cond);
-definition->renamed = true;
-}
-}
+	Site call = definition->occurrence->call;
+	if (definition->occurrence->flags & OCCURS_IN_BODY && call.file) {
+		EntityVec callers = repo_entities_at(repo, call);
+		vec_each (caller, &callers)
+			vec_each (each, &(*caller)->occurrences)
+				definition->is_renaming |=
+					occurrence_declares(each) && site_equals(each->site, call);
+	}
+	const Entity *entity = definition->entity;
+	Site site = definition_site(definition);
+	const Occurrence *end = entity->occurrences.items + entity->occurrences.count;
+	for (const Occurrence *each = entity_first_at(entity, site);
+	     each < end && site_equals(each->site, site); each++) {
+		if (each->kind == KIND_MACRO && each->role == ROLE_READ && each->certainty == BOUND) {
+			definition->cond = cond_or(definition->cond, each->cond);
+			definition->renamed = true;
+		}
+	}
 }
 
 const DefinitionVec *definitions_of(Definitions *all, const Entity *entity)
@@ -60,11 +62,13 @@ const DefinitionVec *definitions_of(Definitions *all, const Entity *entity)
 			vec_push(list, definition);
 		}
 		Definition *last = vec_last(list);
-last->cond = cond_or(last->cond, each->cond);
-/* Where a macro for its parameters is unknown, a prototype looks like a variable. */
-if (each->kind == KIND_FUNCTION && last->occurrence->kind == KIND_VARIABLE) last->occurrence = each;
-}
-vec_each (each, list) add_renamings(all->r->repo, *each);
+		last->cond = cond_or(last->cond, each->cond);
+		/* Where a macro for its parameters is unknown, a prototype looks like a variable. */
+		if (each->kind == KIND_FUNCTION && last->occurrence->kind == KIND_VARIABLE)
+			last->occurrence = each;
+	}
+	vec_each (each, list)
+		add_renamings(all->r->repo, *each);
 	return list;
 }
 
@@ -76,42 +80,47 @@ static bool is_declarator(const Node *node)
 static void add_part(Definition *definition, const Tree *tree, const Path *path)
 {
 	const Node *name = vec_last(path);
-	if (name->kind != N_NAME) return;
+	/* Next to words that a configuration leaves unknown, the name may be taken for an attribute. */
+	if (name->kind != N_NAME && name->kind != N_UNKNOWN_WORD)
+		return;
 	Part part = {.tree = tree, .name = name, .item = name};
 	size_t at = path->count - 1;
 	for (; at > 0; at--) {
 		const Node *node = path->items[at];
 		if (node->kind == N_INIT_DECLARATOR)
 			part.item = node;
-		else if (!is_declarator(node) && !node_is_list(node))
+		else if (node != name && !is_declarator(node) && !node_is_list(node))
 			break;
 	}
 	part.holder = path->items[at];
 	part.parent = path_parent(path, at);
 	if (part.holder->kind == N_FUNCTION)
 		part.item = part.holder;
-	else if (part.holder->kind != N_DECLARATION && part.holder->kind != N_LABELLED &&
-	         part.holder->kind != N_LOCAL_LABELS)
+	else if (part.holder->kind == N_DECLARATION
+	             ? part.item == name
+	             : part.holder->kind != N_LABELLED && part.holder->kind != N_LOCAL_LABELS)
 		return;
 	vec_push(&definition->parts, part);
 }
 
 static bool is_name_of(const Definition *definition, const Token *token)
 {
-Site site = definition_site(definition);
-if (token_text(token) == definition->entity->name)
-return token_is_spelled_at(token, site);
-const Expansion *call = definition->renamed ? token->origin : NULL;
-return call && call->macro->body_count == 1 && site_equals(lexeme_site(call->name), site);
+	Site site = definition_site(definition);
+	if (token_text(token) == definition->entity->name)
+		return token_is_spelled_at(token, site);
+	const Expansion *call = definition->renamed ? token->origin : NULL;
+	return call && call->macro->body_count == 1 && site_equals(lexeme_site(call->name), site);
 }
 
 static void add_parts(Definition *definition, const Tree *tree)
 {
-for (uint32_t i = 0; i < tree->tokens.count; i++) {
-if (!is_name_of(definition, &tree->tokens.items[i])) continue;
-PathVec paths = paths_to_token(tree, i);
-vec_each (path, &paths) add_part(definition, tree, path);
-}
+	for (uint32_t i = 0; i < tree->tokens.count; i++) {
+		if (!is_name_of(definition, &tree->tokens.items[i]))
+			continue;
+		PathVec paths = paths_to_token(tree, i);
+		vec_each (path, &paths)
+			add_part(definition, tree, path);
+	}
 }
 
 void definition_locate(Definitions *all, Definition *definition)
@@ -128,7 +137,8 @@ void definition_locate(Definitions *all, Definition *definition)
 	}
 	if (definition->occurrence->flags & OCCURS_IN_BODY)
 		return;
-	vec_each (tree, definitions_trees(all, site.file)) add_parts(definition, *tree);
+	vec_each (tree, definitions_trees(all, site.file))
+		add_parts(definition, *tree);
 	if (definition->parts.count)
 		definition->extent =
 			node_span(definition->parts.items[0].tree, definition->parts.items[0].item);
@@ -199,10 +209,13 @@ bool definition_is_used_by(Definitions *all, Definition *definition, const Occur
 	if (own->kind == KIND_MACRO && use->certainty == BOUND &&
 	    (!of_macro || (use->declaration.file && !site_equals(use->declaration, own->site))))
 		return false;
-	if (own->kind != KIND_MACRO && of_macro && use->certainty == BOUND && (!definition->renamed || use->role == ROLE_TEST)) return false;
+	if (own->kind != KIND_MACRO && of_macro && use->certainty == BOUND &&
+	    (!definition->renamed || use->role == ROLE_TEST))
+		return false;
 	vec_each (each, definitions_of(all, definition->entity))
-		if ((*each == definition || (own->kind != KIND_MACRO && (*each)->occurrence->kind == own->kind)) &&
-(site_equals(definition_site(*each), use->site) || is_within(all, *each, use->site)))
+		if ((*each == definition ||
+		     (own->kind != KIND_MACRO && (*each)->occurrence->kind == own->kind)) &&
+		    (site_equals(definition_site(*each), use->site) || is_within(all, *each, use->site)))
 			return false;
 	return !guards_own_definition(all, use);
 }

@@ -33,10 +33,9 @@ typedef struct {
 
 static bool find_acting_attribute(void *context, const Node *node)
 {
-	static const char *const acting[] = {
-		"cleanup",  "used",      "retain",    "section", "constructor", "destructor",
-		"allocate",  "interrupt", "signal",  "symver",      
-		NULL};
+	static const char *const acting[] = {"cleanup",     "used",       "retain",   "section",
+	                                     "constructor", "destructor", "allocate", "interrupt",
+	                                     "signal",      "symver",     NULL};
 	AttributeSearch *search = context;
 	const Tree *tree = search->part->tree;
 	if (node->kind != N_ATTRIBUTE && node->kind != N_UNKNOWN_WORD)
@@ -46,8 +45,8 @@ static bool find_acting_attribute(void *context, const Node *node)
 	size_t length = strlen(word);
 	if (node->kind == N_UNKNOWN_WORD) {
 		/* A macro that the build may supply in place of the source's own is taken to be like it. */
-bool known = tree->tokens.items[node->token].flags & TOKEN_MACRO_NAME;
-if (!known && (!search->in_specifiers || node->unknown_word.arguments))
+		bool known = tree->tokens.items[node->token].flags & TOKEN_MACRO_NAME;
+		if (!known && (!search->in_specifiers || node->unknown_word.arguments))
 			search->hold = hold_at_node(
 				HOLD_IMPLICIT, tree, node,
 				string_format("nothing here defines '%s', which may make it act", word));
@@ -161,14 +160,16 @@ static Hold doubt_hold(Definitions *all, const Definition *definition)
 /* The name that a macro gives it may also be spelled out. */
 static Hold renaming_hold(Repo *repo, const Part *part)
 {
-const Token *token = &part->tree->tokens.items[part->name->token];
-Site body = lexeme_site(token->lexeme);
-EntityVec entities = token->origin ? repo_entities_at(repo, body) : (EntityVec){0};
-vec_each (entity, &entities)
-vec_each (each, &(*entity)->occurrences)
-if (!site_equals(each->site, body) && (*entity)->name == token_text(token) && !each->piece)
-return (Hold){HOLD_USE, each->site, each->call, each->cond, "it is used here, by the name that a macro gives it"};
-return (Hold){0};
+	const Token *token = &part->tree->tokens.items[part->name->token];
+	Site body = lexeme_site(token->lexeme);
+	EntityVec entities = token->origin ? repo_entities_at(repo, body) : (EntityVec){0};
+	vec_each (entity, &entities)
+		vec_each (each, &(*entity)->occurrences)
+			if (!site_equals(each->site, body) && (*entity)->name == token_text(token) &&
+			    !each->piece)
+				return (Hold){HOLD_USE, each->site, each->call, each->cond,
+				              "it is used here, by the name that a macro gives it"};
+	return (Hold){0};
 }
 
 static Hold syntax_hold(Repo *repo, const Definition *definition)
@@ -180,8 +181,11 @@ static Hold syntax_hold(Repo *repo, const Definition *definition)
 	Hold hold = {0};
 	EntityKind kind = definition->occurrence->kind;
 	for (size_t i = 0; i < definition->parts.count && !hold.kind; i++) {
+		if (definition->parts.items[i].name->kind != N_NAME)
+			continue;
 		hold = attribute_hold(&definition->parts.items[i]);
-if (!hold.kind && definition->renamed) hold = renaming_hold(repo, &definition->parts.items[i]);
+		if (!hold.kind && definition->renamed)
+			hold = renaming_hold(repo, &definition->parts.items[i]);
 		if (!hold.kind && (kind == KIND_VARIABLE || kind == KIND_TYPEDEF))
 			hold = variable_hold(definition, &definition->parts.items[i]);
 	}

@@ -116,6 +116,14 @@ static bool holds_kept_cell(const Plan *plan, uint32_t start, uint32_t end)
 	return false;
 }
 
+static bool holds_name(const Plan *plan, Span span)
+{
+	vec_each (definition, plan->group)
+		if (span_contains(span, definition_site(*definition)))
+			return true;
+	return false;
+}
+
 /* Decides on the cells that go in some configurations only. */
 static const char *plan_wrap(Plan *plan, const Doom *doom)
 {
@@ -124,7 +132,8 @@ static const char *plan_wrap(Plan *plan, const Doom *doom)
 	vec_each (cell, &plan->cells) {
 		if (cell->gone == COND_FALSE || cell->kept == COND_FALSE)
 			continue;
-		if (!cond_implies(cell->gone, doom->emptied) || cond_overlaps(cell->kept, doom->emptied))
+		if (holds_name(plan, cell->span) || !cond_implies(cell->gone, doom->emptied) ||
+		    cond_overlaps(cell->kept, doom->emptied))
 			return cell->is_call ? "a macro declares it along with other things"
 			                     : "its text also serves other declarations";
 		present = cond_or(present, cond_or(cell->gone, cell->kept));
