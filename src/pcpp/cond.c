@@ -250,13 +250,51 @@ Cond cond_unforced(Cond cond)
 	return substitute(&(Substitution){never_forced, NULL, &manager.unforced}, cond);
 }
 
+/* One value of one option, or of a test that is not taken apart. */
+typedef struct {
+	const Name *name;
+	bool is_set;
+	int64_t value;
+} Setting;
+
+static Cond under_setting(void *setting, Atom atom)
+{
+	const Setting *s = setting;
+	if (atom.name != s->name)
+		return cond_atom(atom);
+	return (atom.kind == ATOM_AT_LEAST ? s->value >= atom.bound : s->is_set) ? COND_TRUE
+	                                                                         : COND_FALSE;
+}
+
+/* The condition without the atoms of one name, if some value of that will do. */
+static Cond drop_name(Cond cond, Cond given, const Atom *first, const Atom *end)
+{
+	Cond some = cond_substitute(cond, under_setting, &(Setting){first->name, false, 0});
+	Cond every = some;
+	for (const Atom *atom = first; atom <= end; atom++) {
+		int64_t value = atom < end && atom->kind == ATOM_AT_LEAST ? atom->bound : INT64_MIN;
+		Cond part = cond_substitute(cond, under_setting, &(Setting){first->name, true, value});
+		some = cond_or(some, part);
+		every = cond_and(every, part);
+	}
+	Cond wanted = cond_and(cond, given);
+	return cond_and(some, given) == wanted ? some : cond_and(every, given) == wanted ? every : cond;
+}
+
+/* Not bdd_simplify(), whose result depends on the order in which this process met its atoms. */
 Cond cond_given(Cond cond, Cond given)
 {
 	if (cond_implies(given, cond))
 		return COND_TRUE;
 	if (given == COND_TRUE || !cond_overlaps(cond, given))
 		return cond_and(cond, given);
-	return bdd_addref(bdd_simplify(cond, given));
+	AtomVec atoms = cond_atoms(cond);
+	for (size_t first = 0, end = 0; first < atoms.count; first = end) {
+		while (end < atoms.count && atoms.items[end].name == atoms.items[first].name)
+			end++;
+		cond = drop_name(cond, given, atoms.items + first, atoms.items + end);
+	}
+	return cond;
 }
 
 size_t cond_size(Cond cond)

@@ -258,3 +258,29 @@ const Directive *lexed_branch_at(const LexedFile *file, uint32_t offset)
 	bool inside = directive_is_branch(directive) && offset >= directive->span.end;
 	return inside ? directive : directive->parent;
 }
+
+static bool is_sign_of_cplusplus(const Lexeme *at)
+{
+	if (at->kind != T_IDENTIFIER || !(at->flags & LEXEME_LINE_START) || at[1].kind == T_END)
+		return false;
+	if (name_is(at->text, "template"))
+		return at[1].kind == T_LESS;
+	if (name_is(at->text, "using"))
+		return name_is(at[1].text, "namespace");
+	return (name_is(at->text, "class") || name_is(at->text, "namespace")) &&
+	       at[1].kind == T_IDENTIFIER &&
+	       (at[2].kind == T_LBRACE || at[2].kind == T_COLON ||
+	        (at[2].kind == T_IDENTIFIER && at[3].kind != T_SEMICOLON));
+}
+
+bool lexed_is_cplusplus(const LexedFile *file)
+{
+	for (const Lexeme *at = file->lexemes; at->kind != T_END; at++) {
+		if (!is_sign_of_cplusplus(at))
+			continue;
+		const Directive *branch = lexed_branch_at(file, at->offset);
+		if (!branch || (branch->guard && !branch->parent))
+			return true;
+	}
+	return false;
+}

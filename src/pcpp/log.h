@@ -22,7 +22,8 @@ typedef struct {
 	Site root;                  /* the unit's first #define or #undef of the name */
 } Mention;
 
-/* A branch of a conditional in a project file, each time that the file is read. */
+/* A branch of a conditional in a project file, each time that the file is read. One whose site is
+ * the end of its file stands for all of a header that is C++. */
 typedef struct {
 	Site site;    /* of the directive's # */
 	Cond reached; /* the conditional is read, and no earlier branch was taken */

@@ -17,7 +17,8 @@ enum { NAME_LENGTH_LIMIT = 4096 };
 
 static bool is_entry_point(const Entity *entity)
 {
-	static const char *const names[] = {"main", "wmain", "_tmain", "WinMain", "wWinMain", "DllMain", "_start"};
+	static const char *const names[] = {"main",     "wmain",   "_tmain", "WinMain",
+	                                    "wWinMain", "DllMain", "_start"};
 	for (size_t i = 0; entity->external && i < COUNT_OF(names); i++)
 		if (name_is(entity->name, names[i]))
 			return true;
@@ -42,7 +43,8 @@ static bool is_used(const Entity *entity)
 
 static bool is_reserved(const Name *name)
 {
-	return name->text[0] == '_' && (name->text[1] == '_' || (name->text[1] >= 'A' && name->text[1] <= 'Z'));
+	return name->text[0] == '_' &&
+	       (name->text[1] == '_' || (name->text[1] >= 'A' && name->text[1] <= 'Z'));
 }
 
 /* A name that something outside the program knows cannot change here alone. */
@@ -52,14 +54,19 @@ static bool require_ours(Refactoring *r, const Entity *entity, const DoubtVec *t
 	if (is_entry_point(entity))
 		return refuse(r, entity->site, COND_TRUE, "'%s' is called from outside the program", name);
 	if (entity->kind == KIND_UNKNOWN)
-		return refuse(r, entity->site, entity->occurrences.items[0].cond, "nothing in the program declares '%s'", name);
-	if (entity->external && !is_defined(entity) && is_used(entity) && !taken->count && !option_value(r, "--unresolved")) {
-		refuse(r, entity->site, entity->declared, "'%s' is defined in no source of the program, so the link would break", name);
-		note(r, NO_SITE, COND_TRUE, "'--unresolved keep' goes on, if its definition is renamed by other means");
+		return refuse(r, entity->site, entity->occurrences.items[0].cond,
+		              "nothing in the program declares '%s'", name);
+	if (entity->external && !is_defined(entity) && is_used(entity) && !taken->count &&
+	    !option_value(r, "--unresolved")) {
+		refuse(r, entity->site, entity->declared,
+		       "'%s' is defined in no source of the program, so the link would break", name);
+		note(r, NO_SITE, COND_TRUE,
+		     "'--unresolved keep' goes on, if its definition is renamed by other means");
 		return false;
 	}
 	if (entity->kind == KIND_OPTION && is_reserved(entity->name))
-		warn(r, entity->site, COND_TRUE, "'%s' is a reserved name, which a compiler or a system header may define", name);
+		warn(r, entity->site, COND_TRUE,
+		     "'%s' is a reserved name, which a compiler or a system header may define", name);
 	return true;
 }
 
@@ -72,14 +79,16 @@ static bool require_free_for_linker(RenamePlan *plan, const Renaming *renaming)
 		if (!(*other)->external && (*other)->kind != KIND_UNKNOWN)
 			continue;
 		vec_each (o, &(*other)->occurrences) {
-			if (map_get(&plan->by_site, site_key(o->site)) || (!(*other)->external && o->role != ROLE_CALL) ||
+			if (map_get(&plan->by_site, site_key(o->site)) ||
+			    (!(*other)->external && o->role != ROLE_CALL) ||
 			    ((*other)->external && !occurrence_declares(o)))
 				continue;
 			Cond both = cond_and(o->cond, renaming->entity->declared);
 			if ((both = repo_feasible_in(r->repo, o->site.file, both)) == COND_FALSE)
 				continue;
 			refuse(r, o->site, both, "'%s' is already an external name", renaming->name->text);
-			note(r, renaming->entity->site, COND_TRUE, "the linker would take '%s' for the same", renaming->entity->name->text);
+			note(r, renaming->entity->site, COND_TRUE, "the linker would take '%s' for the same",
+			     renaming->entity->name->text);
 			return false;
 		}
 	}
@@ -93,8 +102,9 @@ static bool require_free_option(RenamePlan *plan, const Renaming *renaming)
 	vec_each (other, &namesakes) {
 		const Occurrence *o = (*other)->occurrences.items;
 		if (!map_get(&plan->by_site, site_key(o->site)) && o->kind != KIND_MACRO_PARAMETER)
-			return refuse(plan->r, o->site, o->cond, "a build that sets the option '%s' would change this %s", renaming->name->text,
-			              entity_kind_text((*other)->kind));
+			return refuse(plan->r, o->site, o->cond,
+			              "a build that sets the option '%s' would change this %s",
+			              renaming->name->text, entity_kind_text((*other)->kind));
 	}
 	return true;
 }
@@ -107,14 +117,17 @@ static bool require_no_parameter_clash(RenamePlan *plan, const Respelling *respe
 	bool is_parameter = at->kind == KIND_MACRO_PARAMETER;
 	if (!is_parameter && !(at->flags & OCCURS_IN_BODY))
 		return true;
-	const Directive *directive = lexed_directive_at(project_lexed(r->project, at->site.file), at->site.offset);
+	const Directive *directive =
+		lexed_directive_at(project_lexed(r->project, at->site.file), at->site.offset);
 	const Macro *macro = directive ? directive->macro : NULL;
 	if (!macro)
 		return true;
-	for (const Lexeme *other = macro->name + 1; other < macro->body + (is_parameter ? macro->body_count : 0); other++)
+	for (const Lexeme *other = macro->name + 1;
+	     other < macro->body + (is_parameter ? macro->body_count : 0); other++)
 		if (other->text == respelling->text)
-			return refuse(r, lexeme_site(other), COND_TRUE, "the macro '%s' already has %s '%s'", macro->name->text->text,
-			              other < macro->body ? "a parameter" : "a token", other->text->text);
+			return refuse(r, lexeme_site(other), COND_TRUE, "the macro '%s' already has %s '%s'",
+			              macro->name->text->text, other < macro->body ? "a parameter" : "a token",
+			              other->text->text);
 	return true;
 }
 
@@ -122,7 +135,8 @@ static bool take_doubts(RenamePlan *plan, const Renaming *renaming)
 {
 	Refactoring *r = plan->r;
 	DoubtVec taken = {0};
-	if (!require_resolved(r, renaming->entity, &taken) || (!renaming->follows && !require_ours(r, renaming->entity, &taken)))
+	if (!require_resolved(r, renaming->entity, &taken) ||
+	    (!renaming->follows && !require_ours(r, renaming->entity, &taken)))
 		return false;
 	vec_each (doubt, &taken) {
 		Span span = {doubt->site.file, doubt->site.offset, doubt->site.offset + doubt->length};
@@ -131,14 +145,19 @@ static bool take_doubts(RenamePlan *plan, const Renaming *renaming)
 			return false;
 	}
 	if (renaming->follows && renaming->entity->external)
-		warn(r, renaming->entity->site, COND_TRUE, "the external name '%s' is pasted from it, and becomes '%s'",
+		warn(r, renaming->entity->site, COND_TRUE,
+		     "the external name '%s' is pasted from it, and becomes '%s'",
 		     renaming->entity->name->text, renaming->name->text);
 	return true;
 }
 
-static bool is_known_anywhere(Refactoring *r, const UnitResultVec *units, const Name *name)
+/* All the files that change are read by the units of the entity's own file, or else the repository
+ * has gone over to the whole program. */
+static bool is_known(Refactoring *r, const Renaming *renaming)
 {
-	return lex_soft_keyword(name) != T_IDENTIFIER || string_starts(name->text, "__") || repo_knows_name(r->repo, units, name);
+	const Name *name = renaming->name;
+	return lex_soft_keyword(name) != T_IDENTIFIER || string_starts(name->text, "__") ||
+	       repo_knows_name(r->repo, renaming->entity->site.file, name);
 }
 
 /* A name that none of these units has cannot be captured, so there is then nothing to compare. */
@@ -146,7 +165,6 @@ static bool verify(RenamePlan *plan)
 {
 	Refactoring *r = plan->r;
 	NameVec names = {0};
-	UnitResultVec units = affected_units(r);
 	bool is_needed = plan->has_pastes || option_value(r, "--single");
 	Map wanted = {0};
 	vec_each (each, &plan->renamings) {
@@ -154,27 +172,32 @@ static bool verify(RenamePlan *plan)
 		if (renaming->entity->kind == KIND_MACRO_PARAMETER)
 			continue;
 		const Name *taken_by = map_get(&wanted, map_key(renaming->name));
-		is_needed |= (taken_by && taken_by != renaming->entity->name) || is_known_anywhere(r, &units, renaming->name);
+		is_needed |= (taken_by && taken_by != renaming->entity->name) || is_known(r, renaming);
 		map_put(&wanted, map_key(renaming->name), renaming->entity->name);
 		names_add(&names, renaming->entity->name);
 		names_add(&names, renaming->name);
 	}
 	r->check = CHECK_NOTHING;
-	return !is_needed || verify_bindings(r, &units, &names);
+	if (!is_needed)
+		return true;
+	UnitResultVec units = affected_units(r);
+	return verify_bindings(r, &units, &names);
 }
 
 static bool carry_out(RenamePlan *plan)
 {
 	Refactoring *r = plan->r;
 	vec_each (renaming, &plan->renamings)
-		if (!require_writable(r, &(Entity){.name = (*renaming)->entity->name, .occurrences = (*renaming)->occurrences}))
+		if (!require_writable(r, &(Entity){.name = (*renaming)->entity->name,
+		                                   .occurrences = (*renaming)->occurrences}))
 			return false;
 	size_t asked_for = plan->renamings.count;
 	if (!plan_complete(plan))
 		return false;
 	for (size_t i = 0; i < plan->renamings.count; i++) {
 		const Renaming *renaming = plan->renamings.items[i];
-		if ((i >= asked_for && !renaming->follows && !require_writable(r, renaming->entity)) || !take_doubts(plan, renaming) ||
+		if ((i >= asked_for && !renaming->follows && !require_writable(r, renaming->entity)) ||
+		    !take_doubts(plan, renaming) ||
 		    (renaming->entity->external && !require_free_for_linker(plan, renaming)) ||
 		    (renaming->entity->kind == KIND_OPTION && !require_free_option(plan, renaming)))
 			return false;
@@ -182,7 +205,8 @@ static bool carry_out(RenamePlan *plan)
 	vec_each (respelling, &plan->respellings) {
 		Site site = respelling->at.site;
 		if (!require_no_parameter_clash(plan, respelling) ||
-		    !edit_text(r, (Span){site.file, site.offset, site.offset + respelling->at.length}, respelling->text->text))
+		    !edit_text(r, (Span){site.file, site.offset, site.offset + respelling->at.length},
+		               respelling->text->text))
 			return false;
 	}
 	return verify(plan);
@@ -195,15 +219,18 @@ static bool rename_one(Refactoring *r)
 	if (!target.entity)
 		return false;
 	if (target.entity->name == name)
-		return reject(r, "the %s is called '%s' already", entity_kind_text(target.entity->kind), name->text);
+		return reject(r, "the %s is called '%s' already", entity_kind_text(target.entity->kind),
+		              name->text);
 	if (option_value(r, "--single") && option_value(r, "--together"))
 		return reject(r, "--single and --together exclude each other");
 
 	RenamePlan plan = {.r = r};
 	Renaming *renaming = plan_add(&plan, target.entity, name);
 	r->summary = string_format("Rename %s to %s", target.entity->name->text, name->text);
-	r->details = string_format("The %s is renamed in every configuration.", entity_kind_text(target.entity->kind));
-	return (!option_value(r, "--single") || choose_alternative(r, renaming, target.site)) && carry_out(&plan);
+	r->details = string_format("The %s is renamed in every configuration.",
+	                           entity_kind_text(target.entity->kind));
+	return (!option_value(r, "--single") || choose_alternative(r, renaming, target.site)) &&
+	       carry_out(&plan);
 }
 
 static const char *pcre_message(int code)
@@ -226,11 +253,15 @@ static bool plan_matches(RenamePlan *plan, const pcre2_code *pattern, const char
 	vec_each (old, &names) {
 		PCRE2_UCHAR text[NAME_LENGTH_LIMIT];
 		PCRE2_SIZE length = sizeof text;
-		int count = pcre2_substitute(pattern, (PCRE2_SPTR)(*old)->text, (*old)->length, 0, PCRE2_SUBSTITUTE_UNSET_EMPTY, NULL, NULL,
+		int count = pcre2_substitute(pattern, (PCRE2_SPTR)(*old)->text, (*old)->length, 0,
+		                             PCRE2_SUBSTITUTE_UNSET_EMPTY, NULL, NULL,
 		                             (PCRE2_SPTR)replacement, PCRE2_ZERO_TERMINATED, text, &length);
 		if (count < 0)
-			return reject(r, "cannot apply '%s' to '%s': %s", replacement, (*old)->text, pcre_message(count));
-		EntityVec entities = count && !name_is(*old, (const char *)text) ? repo_entities(r->repo, *old) : (EntityVec){0};
+			return reject(r, "cannot apply '%s' to '%s': %s", replacement, (*old)->text,
+			              pcre_message(count));
+		EntityVec entities = count && !name_is(*old, (const char *)text)
+		                         ? repo_entities(r->repo, *old)
+		                         : (EntityVec){0};
 		vec_each (entity, &entities) {
 			if (!is_declared_in_project(*entity) || !entity_has_kind(*entity, kinds))
 				continue;
@@ -249,9 +280,12 @@ static bool require_distinct(RenamePlan *plan)
 	Map external = {0};
 	vec_each (each, &plan->renamings) {
 		const Entity *entity = (*each)->entity;
-		const Entity *other = entity->external || entity->kind == KIND_OPTION ? map_get(&external, map_key((*each)->name)) : NULL;
+		const Entity *other = entity->external || entity->kind == KIND_OPTION
+		                          ? map_get(&external, map_key((*each)->name))
+		                          : NULL;
 		if (other)
-			return refuse(plan->r, entity->site, COND_TRUE, "both '%s' and '%s' would become '%s'", other->name->text, entity->name->text, (*each)->name->text);
+			return refuse(plan->r, entity->site, COND_TRUE, "both '%s' and '%s' would become '%s'",
+			              other->name->text, entity->name->text, (*each)->name->text);
 		if (entity->external || entity->kind == KIND_OPTION)
 			map_put(&external, map_key((*each)->name), entity);
 	}
@@ -263,9 +297,11 @@ static bool rename_matching(Refactoring *r)
 	const char *expression = r->arguments.items[0];
 	int error;
 	PCRE2_SIZE offset;
-	pcre2_code *pattern = pcre2_compile((PCRE2_SPTR)expression, PCRE2_ZERO_TERMINATED, 0, &error, &offset, NULL);
+	pcre2_code *pattern =
+		pcre2_compile((PCRE2_SPTR)expression, PCRE2_ZERO_TERMINATED, 0, &error, &offset, NULL);
 	if (!pattern)
-		return reject(r, "bad regular expression '%s' at byte %zu: %s", expression, offset + 1, pcre_message(error));
+		return reject(r, "bad regular expression '%s' at byte %zu: %s", expression, offset + 1,
+		              pcre_message(error));
 	RenamePlan plan = {.r = r};
 	bool is_planned = plan_matches(&plan, pattern, r->arguments.items[1]);
 	pcre2_code_free(pattern);
@@ -276,7 +312,8 @@ static bool rename_matching(Refactoring *r)
 
 	Text details = {0};
 	vec_each (each, &plan.renamings)
-		text_format(&details, "%s%s -> %s", details.length ? "\n" : "", (*each)->entity->name->text, (*each)->name->text);
+		text_format(&details, "%s%s -> %s", details.length ? "\n" : "", (*each)->entity->name->text,
+		            (*each)->name->text);
 	r->summary = string_format("Rename %s to %s", expression, r->arguments.items[1]);
 	r->details = text_string(&details);
 	return require_distinct(&plan) && carry_out(&plan);
@@ -290,7 +327,8 @@ static bool run(Refactoring *r)
 static const OptionSpec options[] = {
 	{"--single", NULL, "rename only the alternative at TARGET"},
 	{"--together", NULL, "rename the entities that are tied to it as well"},
-	{"--match", NULL, "TARGET is a regular expression and NEW its replacement, for all names of file scope"},
+	{"--match", NULL,
+     "TARGET is a regular expression and NEW its replacement, for all names of file scope"},
 	{0},
 };
 

@@ -235,6 +235,13 @@ static UnitResult *analyse(Analyser *a, Project *project, const Unit *unit)
 		result->failure = project_read_error(project, unit->file);
 		return result;
 	}
+	if (project_class(unit->file) == FILE_HEADER && lexed_is_cplusplus(own)) {
+		depend_on(a, own);
+		vec_push(&a->log.branches,
+		         (Branch){.site = {unit->file, own->source->size}, .other_language = true});
+		finish_unit(a);
+		return result;
+	}
 	LexedFileVec prelude = project_prelude(project, unit);
 	LexedFileVec files = {0};
 	vec_append(&files, &prelude);

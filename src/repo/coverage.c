@@ -1,14 +1,15 @@
 /* Which units a question needs, and which of them read a file. */
 #include "repo/resolution.h"
 
+#include "base/hash.h"
+
 #include <string.h>
 
 Coverage *coverage_whole(Repo *repo)
 {
-	if (!repo->whole) {
-		repo->whole = NEW(Coverage);
-		index_all(repo->index, &repo->whole->results);
-	}
+	if (!repo->whole)
+		repo->whole =
+			memory_copy(&(Coverage){.index = repo->index, .is_whole = true}, sizeof(Coverage));
 	return repo->whole;
 }
 
@@ -18,9 +19,25 @@ static const char *base_name(const Name *file)
 	return slash ? slash + 1 : file->text;
 }
 
-/* Whether a directive of `other` ends a header's name with `base`. */
-static bool may_include(Project *project, const Name *other, const char *base)
+/* A macro that spells the name may end up in an #include anywhere. */
+static bool names_file(Project *project, const LexedFile *includer, uint32_t offset,
+                       const Name *file)
 {
+	const Directive *directive = lexed_directive_at(includer, offset);
+	const Lexeme *lexeme = &includer->lexemes[lexed_index_at(includer, offset)];
+	if (!directive || lexeme->offset > offset)
+		return false;
+	if (lexeme->kind != T_HEADER_NAME)
+		return directive->macro != NULL;
+	const Name *from = includer->source->file;
+	HeaderRequest request = {from, name_intern(lexeme->text->text + 1, lexeme->text->length - 2),
+	                         lexeme->text->text[0] == '<', -1};
+	return project_locate_header(project, project_unit(project, from), &request) == file;
+}
+
+static bool may_include(Project *project, const Name *other, const Name *file)
+{
+	const char *base = base_name(file);
 	const Source *source = NULL;
 	vec_each (changed, project_changes(project))
 		source = (*changed)->file == other ? *changed : source;
@@ -31,11 +48,13 @@ static bool may_include(Project *project, const Name *other, const char *base)
 		return false;
 	size_t length = strlen(base);
 	const char *end = source->text + source->size;
-	for (const char *at = source->text; (at = memmem(at, (size_t)(end - at), base, length)); at += length) {
-		if ((at[length] != '"' && at[length] != '>') || at == source->text || !strchr("\"</\\", at[-1]))
+	for (const char *at = source->text; (at = memmem(at, (size_t)(end - at), base, length));
+	     at += length) {
+		if ((at[length] != '"' && at[length] != '>') || at == source->text ||
+		    !strchr("\"</\\", at[-1]))
 			continue;
 		uint32_t offset = (uint32_t)(at - source->text);
-		if (lexed_directive_at(lex_source(source), offset))
+		if (names_file(project, lex_source(source), offset, file))
 			return true;
 	}
 	return false;
@@ -45,19 +64,20 @@ static bool may_include(Project *project, const Name *other, const char *base)
  * With --only-listed, headers in other folders are not looked at, as most are not the program's. */
 static bool may_be_included(Project *project, const Name *file)
 {
-	const char *base = base_name(file);
-	size_t folder = (size_t)(base - file->text);
+	size_t folder = (size_t)(base_name(file) - file->text);
 	const UnitVec *units = project_units(project);
 	vec_each (unit, units)
-		if (may_include(project, (*unit)->file, base))
+		if (may_include(project, (*unit)->file, file))
 			return true;
 	bool is_everywhere = !project_settings(project)->only_listed;
 	const NameVec *files = project_files(project);
 	vec_each (other, files) {
 		FileClass class = project_class(*other);
-		bool is_near = strncmp((*other)->text, file->text, folder) == 0 && !strchr((*other)->text + folder, '/');
-		bool is_read = class == FILE_HEADER || class == FILE_FRAGMENT || (class == FILE_C && !is_everywhere);
-		if (is_read && (is_everywhere || is_near) && may_include(project, *other, base))
+		bool is_near = strncmp((*other)->text, file->text, folder) == 0 &&
+		               !strchr((*other)->text + folder, '/');
+		bool is_read =
+			class == FILE_HEADER || class == FILE_FRAGMENT || (class == FILE_C && !is_everywhere);
+		if (is_read && (is_everywhere || is_near) && may_include(project, *other, file))
 			return true;
 	}
 	return false;
@@ -65,40 +85,21 @@ static bool may_be_included(Project *project, const Name *file)
 
 Coverage *coverage_of_file(Repo *repo, const Name *file)
 {
-	Coverage *coverage = map_get(&repo->of_c_file, map_key(file));
+	Coverage *coverage = repo->whole ? repo->whole : map_get(&repo->of_c_file, map_key(file));
 	if (coverage)
 		return coverage;
 	UnitVec own = {0};
-	const UnitVec *units = repo->whole ? &own : project_units(repo->project);
+	const UnitVec *units = project_units(repo->project);
 	vec_each (unit, units)
 		if ((*unit)->file == file)
 			vec_push(&own, *unit);
 	if (!own.count || may_be_included(repo->project, file))
 		return coverage_whole(repo);
 	coverage = NEW(Coverage);
+	coverage->index = repo->index;
 	index_results(repo->index, &own, &coverage->results);
 	map_put(&repo->of_c_file, map_key(file), coverage);
 	return coverage;
-}
-
-bool coverage_has(Coverage *coverage, const Name *file)
-{
-	if (!coverage->files.count) {
-		VEC(bool) seen = {0}; /* by Name.id, as nearly all of millions are repeats */
-		vec_each (result, &coverage->results) {
-			vec_each (dependency, &(*result)->dependencies) {
-				uint32_t id = dependency->file->id;
-				if (id >= seen.count) {
-					vec_reserve(&seen, id + 1 - seen.count);
-					seen.count = seen.capacity;
-				}
-				if (!seen.items[id])
-					map_add(&coverage->files, map_key(dependency->file));
-				seen.items[id] = true;
-			}
-		}
-	}
-	return map_get(&coverage->files, map_key(file));
 }
 
 static bool reads(const UnitResult *result, const Name *file)
@@ -109,34 +110,62 @@ static bool reads(const UnitResult *result, const Name *file)
 	return result->unit->file == file;
 }
 
-const UnitResultVec *coverage_readers(Coverage *coverage, const Name *file)
+const UnitVec *coverage_readers(Coverage *coverage, const Name *file)
 {
-	UnitResultVec *readers = map_get(&coverage->readers, map_key(file));
+	UnitVec *readers = map_get(&coverage->readers, map_key(file));
 	if (readers)
 		return readers;
-	map_put(&coverage->readers, map_key(file), readers = NEW(UnitResultVec));
-	vec_each (result, &coverage->results)
-		if (reads(*result, file))
-			vec_push(readers, *result);
+	map_put(&coverage->readers, map_key(file), readers = NEW(UnitVec));
+	if (coverage->is_whole)
+		*readers = index_program_readers(coverage->index, file);
+	else
+		vec_each (result, &coverage->results)
+			if (reads(*result, file))
+				vec_push(readers, (*result)->unit);
 	return readers;
+}
+
+bool coverage_has(Coverage *coverage, const Name *file)
+{
+	return coverage->is_whole ? index_program_reads(coverage->index, file)
+	                          : coverage_readers(coverage, file)->count > 0;
+}
+
+ChunkVec coverage_chunks(Coverage *coverage, const Name *name)
+{
+	return coverage->is_whole ? index_program_chunks(coverage->index, name)
+	                          : index_chunks_with(coverage->index, &coverage->results, name);
+}
+
+const UnitResult *coverage_result(Coverage *coverage, const Unit *unit)
+{
+	UnitResultVec results = {0};
+	index_results(coverage->index, &(UnitVec){&unit, 1, 1}, &results);
+	return results.count ? results.items[0] : NULL;
+}
+
+static bool share_a_unit(const UnitVec *first, const UnitVec *second)
+{
+	Map units = {0};
+	if (first->count > second->count)
+		return share_a_unit(second, first);
+	vec_each (unit, first)
+		map_add(&units, map_key(*unit));
+	vec_each (unit, second)
+		if (map_get(&units, map_key(*unit)))
+			return true;
+	return false;
 }
 
 bool coverage_meets(Coverage *coverage, const Name *a, const Name *b)
 {
 	if (a == b || a->text[0] == '<' || b->text[0] == '<')
 		return true;
-	/* The readers of each are in the order of the results, so one walk finds a common one. */
-	const UnitResultVec *first = coverage_readers(coverage, a);
-	const UnitResultVec *second = coverage_readers(coverage, b);
-	size_t i = 0;
-	size_t j = 0;
-	vec_each (result, &coverage->results) {
-		if (i == first->count || j == second->count)
-			break;
-		if (first->items[i] == *result && second->items[j] == *result)
-			return true;
-		i += first->items[i] == *result;
-		j += second->items[j] == *result;
+	uint64_t key = hash_mix(map_key(a), map_key(b));
+	bool *meets = map_get(&coverage->meetings, key);
+	if (!meets) {
+		map_put(&coverage->meetings, key, meets = NEW(bool));
+		*meets = share_a_unit(coverage_readers(coverage, a), coverage_readers(coverage, b));
 	}
-	return false;
+	return *meets;
 }

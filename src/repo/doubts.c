@@ -34,8 +34,8 @@ static bool is_public(const Entity *entity)
 
 static bool is_read_alone(Coverage *coverage, const Name *file)
 {
-	const UnitResultVec *readers = coverage_readers(coverage, file);
-	return project_class(file) != FILE_C && readers->count == 1 && readers->items[0]->unit->file == file;
+	const UnitVec *readers = coverage_readers(coverage, file);
+	return project_class(file) != FILE_C && readers->count == 1 && readers->items[0]->file == file;
 }
 
 bool entity_reaches(const Entity *entity, Site site)
@@ -68,7 +68,8 @@ static bool is_defined_type(Inquiry *q, const Name *name)
 	Resolution *r = q->resolution;
 	OccurrenceVec all = name ? occurrences_named(r->repo, r->coverage, name) : (OccurrenceVec){0};
 	vec_each (o, &all)
-		if (o->role == ROLE_DEFINITION && (o->kind == KIND_TAG || o->kind == KIND_TYPEDEF) && file_in_project(o->site.file))
+		if (o->role == ROLE_DEFINITION && (o->kind == KIND_TAG || o->kind == KIND_TYPEDEF) &&
+		    file_in_project(o->site.file))
 			return true;
 	return false;
 }
@@ -79,16 +80,19 @@ static const Inclusion *missing_alternative(Inquiry *q, const Occurrence *o)
 {
 	enum { UNITS_TO_TRY = 4 };
 	Resolution *r = q->resolution;
-	const UnitResultVec *readers = coverage_readers(r->coverage, o->call.file ? o->call.file : o->site.file);
+	const UnitVec *readers =
+		coverage_readers(r->coverage, o->call.file ? o->call.file : o->site.file);
 	for (size_t i = 0; i < readers->count && i < UNITS_TO_TRY; i++) {
-		const UnitResult *result = readers->items[i];
-		if (!result->missing.count)
+		const UnitResult *result = coverage_result(r->coverage, readers->items[i]);
+		if (!result || !result->missing.count || !result->chunks.count)
 			continue;
 		Findings last = {0}; /* the analyser puts what #include lines found last */
 		chunk_details(vec_last(&result->chunks), &last);
 		vec_each (inclusion, &last.missing)
-			if (cond_overlaps(inclusion->cond, o->cond) && !cond_overlaps(inclusion->cond, q->entity->declared) &&
-			    cond_implies(repo_feasible(r->repo, result, cond_unforced(o->cond)), inclusion->cond) &&
+			if (cond_overlaps(inclusion->cond, o->cond) &&
+			    !cond_overlaps(inclusion->cond, q->entity->declared) &&
+			    cond_implies(repo_feasible(r->repo, result, cond_unforced(o->cond)),
+			                 inclusion->cond) &&
 			    cond_unforced(o->cond) != COND_FALSE)
 				return memory_copy(inclusion, sizeof *inclusion);
 	}
@@ -101,18 +105,25 @@ static void weigh_remark(Inquiry *q, const Loose *loose)
 	const Occurrence *o = &loose->occurrence;
 	bool is_here = entity_first_at(entity, o->site) != NULL;
 	if (o->flags & OCCURS_STRINGIFIED) {
-		bool is_meant = o->declaration.file ? loose->candidates.count && loose->candidates.items[0] == entity : is_here;
+		bool is_meant = o->declaration.file
+		                    ? loose->candidates.count && loose->candidates.items[0] == entity
+		                    : is_here;
 		if (is_meant)
 			add_doubt(q, DOUBT_STRING, o, "made into a string");
-		else if (!o->declaration.file && !map_get(&q->resolution->bound_sites, site_key(o->site)) && entity_reaches(entity, o->site))
+		else if (!o->declaration.file && !map_get(&q->resolution->bound_sites, site_key(o->site)) &&
+		         entity_reaches(entity, o->site))
 			add_doubt(q, DOUBT_MENTION, o, "where it is only made into a string");
 	} else if (o->flags & OCCURS_PARTLY) {
 		const Inclusion *header = is_here && !entity->external ? missing_alternative(q, o) : NULL;
 		if (header)
 			add_doubt(q, DOUBT_UNRESOLVED, o,
-			          string_format("not declared here, but perhaps by %s, which was not found", header->spelled->text));
-	} else if (entity->kind == KIND_FIELD && (is_here || (entity_reaches(entity, o->site) && is_defined_type(q, o->owner)))) {
-		add_doubt(q, DOUBT_UNRESOLVED, o, string_format("a member of '%s', which is not defined here", o->owner ? o->owner->text : "a type"));
+			          string_format("not declared here, but perhaps by %s, which was not found",
+			                        header->spelled->text));
+	} else if (entity->kind == KIND_FIELD &&
+	           (is_here || (entity_reaches(entity, o->site) && is_defined_type(q, o->owner)))) {
+		add_doubt(q, DOUBT_UNRESOLVED, o,
+		          string_format("a member of '%s', which is not defined here",
+		                        o->owner ? o->owner->text : "a type"));
 	}
 }
 
@@ -123,15 +134,18 @@ static bool is_candidate(const Inquiry *q, const Loose *loose)
 	vec_each (candidate, &loose->candidates)
 		if (*candidate == entity)
 			return true;
-	if (entity->kind == KIND_LABEL && (o->certainty == GUESSED || loose->reason) && o->kind != KIND_FIELD)
+	if (entity->kind == KIND_LABEL && (o->certainty == GUESSED || loose->reason) &&
+	    o->kind != KIND_FIELD)
 		return entity_reaches(entity, o->site) && !(o->flags & OCCURS_IN_BODY);
 	if (loose->candidates.count || o->declaration.file)
 		return false;
-	if (entity->kind == KIND_FIELD && o->kind == KIND_UNKNOWN) /* in a broken struct, or in offsetof */
+	if (entity->kind == KIND_FIELD &&
+	    o->kind == KIND_UNKNOWN) /* in a broken struct, or in offsetof */
 		return o->certainty == GUESSED && entity_reaches(entity, o->site);
 	if (!fits_kind(entity, o->kind) || (is_local(entity) && !loose->reason))
 		return false;
-	return (entity->external && o->kind == KIND_UNKNOWN) || entity_reaches(entity, o->call.file ? o->call : o->site);
+	return (entity->external && o->kind == KIND_UNKNOWN) ||
+	       entity_reaches(entity, o->call.file ? o->call : o->site);
 }
 
 static void weigh(Inquiry *q, const Loose *loose)
@@ -145,16 +159,22 @@ static void weigh(Inquiry *q, const Loose *loose)
 		add_doubt(q, loose->kind, o, loose->reason);
 	} else if (o->certainty == GUESSED) {
 		bool is_prose = cond_implies(o->cond, cond_atom((Atom){ATOM_FORCED, name_of("0"), 0}));
-		add_doubt(q, is_prose ? DOUBT_MENTION : DOUBT_UNRESOLVED, o, is_prose ? "in text under #if 0" : "in code that does not parse");
-	} else if (q->entity->kind != KIND_UNKNOWN && repo_feasible_in(q->resolution->repo, o->call.file ? o->call.file : o->site.file, o->cond) != COND_FALSE) {
-		add_doubt(q, DOUBT_UNRESOLVED, o, o->kind == KIND_FIELD ? "a member of a type that is not known" : "not declared here");
+		add_doubt(q, is_prose ? DOUBT_MENTION : DOUBT_UNRESOLVED, o,
+		          is_prose ? "in text under #if 0" : "in code that does not parse");
+	} else if (q->entity->kind != KIND_UNKNOWN &&
+	           repo_feasible_in(q->resolution->repo, o->call.file ? o->call.file : o->site.file,
+	                            o->cond) != COND_FALSE) {
+		add_doubt(q, DOUBT_UNRESOLVED, o,
+		          o->kind == KIND_FIELD ? "a member of a type that is not known"
+		                                : "not declared here");
 	}
 }
 
 static bool is_assembly(const Name *file)
 {
 	const char *dot = strrchr(file->text, '.');
-	return dot && (strcasecmp(dot, ".s") == 0 || strcasecmp(dot, ".asm") == 0 || strcasecmp(dot, ".sx") == 0);
+	return dot && (strcasecmp(dot, ".s") == 0 || strcasecmp(dot, ".asm") == 0 ||
+	               strcasecmp(dot, ".sx") == 0);
 }
 
 static void search_code(Inquiry *q, const Source *source, const Name *word, const char *reason)
@@ -164,22 +184,34 @@ static void search_code(Inquiry *q, const Source *source, const Name *word, cons
 	for (const Lexeme *lexeme = file->lexemes; lexeme->kind != T_END; lexeme++) {
 		if (lexeme->text != word)
 			continue;
-		const Directive *directive = lexeme->flags & LEXEME_DIRECTIVE ? lexed_directive_at(file, lexeme->offset) : NULL;
+		const Directive *directive =
+			lexeme->flags & LEXEME_DIRECTIVE ? lexed_directive_at(file, lexeme->offset) : NULL;
 		if (directive && !directive->macro && !entity_in_space(entity, SPACE_MACRO))
 			continue;
 		EntityKind kind = kind_by_context(file, lexeme);
-		bool may_be_member = lexeme > file->lexemes && lexeme[-1].kind == T_COMMA && lexeme[1].kind == T_RPAREN;
+		bool may_be_member =
+			lexeme > file->lexemes && lexeme[-1].kind == T_COMMA && lexeme[1].kind == T_RPAREN;
 		/* C++ names a struct without the keyword. */
-		if (fits_kind(entity, kind) || (kind == KIND_UNKNOWN && (entity->kind == KIND_TAG || (entity->kind == KIND_FIELD && may_be_member))))
-			vec_push(&q->found, (Doubt){DOUBT_UNRESOLVED, lexeme_site(lexeme), word == entity->name ? lexeme->length : 0, NO_SITE, COND_TRUE, reason});
+		if (fits_kind(entity, kind) ||
+		    (kind == KIND_UNKNOWN &&
+		     (entity->kind == KIND_TAG || (entity->kind == KIND_FIELD && may_be_member))))
+			vec_push(&q->found, (Doubt){DOUBT_UNRESOLVED, lexeme_site(lexeme),
+			                            word == entity->name ? lexeme->length : 0, NO_SITE,
+			                            COND_TRUE, reason});
 	}
 }
 
 static void search_text(Inquiry *q, const Source *source, const char *reason)
 {
-	OffsetVec offsets = word_offsets(source, (Span){source->file, 0, source->size}, q->entity->name);
+	OffsetVec offsets =
+		word_offsets(source, (Span){source->file, 0, source->size}, q->entity->name);
 	vec_each (offset, &offsets)
-		vec_push(&q->found, (Doubt){DOUBT_MENTION, {source->file, *offset}, q->entity->name->length, NO_SITE, COND_TRUE, reason});
+		vec_push(&q->found, (Doubt){DOUBT_MENTION,
+		                            {source->file, *offset},
+		                            q->entity->name->length,
+		                            NO_SITE,
+		                            COND_TRUE,
+		                            reason});
 }
 
 static bool has_option(const Entity *entity)
@@ -195,7 +227,8 @@ static void search_other_file(Inquiry *q, const Name *file, const Name *word)
 	const Entity *entity = q->entity;
 	Project *project = q->resolution->repo->project;
 	FileClass class = project_class(file);
-	bool is_for_linker = entity->external || (entity_in_space(entity, SPACE_MACRO) && (class != FILE_BUILD || has_option(entity)));
+	bool is_for_linker = entity->external || (entity_in_space(entity, SPACE_MACRO) &&
+	                                          (class != FILE_BUILD || has_option(entity)));
 	if ((class == FILE_BUILD || is_assembly(file)) && !is_for_linker)
 		return;
 	const Source *source = project_is_ignored(project, file) ? NULL : project_source(project, file);
@@ -228,7 +261,8 @@ static void search_limits(Inquiry *q)
 		is_in_macro |= (o->flags & OCCURS_IN_BODY) != 0;
 	if (!is_in_macro)
 		return;
-	OccurrenceVec marks = occurrences_named(q->resolution->repo, q->resolution->coverage, name_of(LIMIT_MARK));
+	OccurrenceVec marks =
+		occurrences_named(q->resolution->repo, q->resolution->coverage, name_of(LIMIT_MARK));
 	vec_each (mark, &marks)
 		if (entity_reaches(q->entity, mark->site))
 			add_doubt(q, DOUBT_MENTION, mark, "where a limit cut the analysis short");
@@ -251,7 +285,8 @@ DoubtVec repo_doubts(Repo *repo, const Entity *entity)
 	vec_each (loose, &q.resolution->loose)
 		weigh(&q, loose);
 	search_limits(&q);
-	for (size_t i = 0; i < q.resolution->other_files.count && (is_public(entity) || has_option(entity)); i++)
+	for (size_t i = 0;
+	     i < q.resolution->other_files.count && (is_public(entity) || has_option(entity)); i++)
 		search_other_file(&q, q.resolution->other_files.items[i], entity->name);
 	if (entity->external)
 		search_decorated(&q);

@@ -1,8 +1,8 @@
 /* From the occurrences of a name to its entities.
  *
- * Each declaration is a node of a union-find structure, and so is what is known by name alone. Links
- * join the declarations that met in one scope, external linkage joins across units, and the rules
- * below join macros to their alternatives. */
+ * Each declaration is a node of a union-find structure, and so is what is known by name alone.
+ * Links join the declarations that met in one scope, external linkage joins across units, and the
+ * rules below join macros to their alternatives. */
 #include "repo/resolution.h"
 
 #include "base/hash.h"
@@ -25,8 +25,11 @@ enum { BY_NAME, BY_NAME_IN_SYSTEM };
 
 Space space_of(EntityKind kind)
 {
-	static const uint8_t spaces[KIND_OPTION + 1] = {[KIND_FIELD] = SPACE_FIELD, [KIND_TAG] = SPACE_TAG, [KIND_LABEL] = SPACE_LABEL,
-	                                                [KIND_MACRO] = SPACE_MACRO, [KIND_OPTION] = SPACE_MACRO};
+	static const uint8_t spaces[KIND_OPTION + 1] = {[KIND_FIELD] = SPACE_FIELD,
+	                                                [KIND_TAG] = SPACE_TAG,
+	                                                [KIND_LABEL] = SPACE_LABEL,
+	                                                [KIND_MACRO] = SPACE_MACRO,
+	                                                [KIND_OPTION] = SPACE_MACRO};
 	return (Space)spaces[kind];
 }
 
@@ -72,7 +75,8 @@ static int compare_numbers(uint32_t a, uint32_t b)
 
 static uint32_t traits_of(const Occurrence *o)
 {
-	return (uint32_t)(BOUND - o->certainty) << 28 | (uint32_t)o->role << 24 | (uint32_t)o->kind << 16 | o->flags;
+	return (uint32_t)(BOUND - o->certainty) << 28 | (uint32_t)o->role << 24 |
+	       (uint32_t)o->kind << 16 | o->flags;
 }
 
 static int compare_occurrences(const void *left, const void *right)
@@ -121,7 +125,7 @@ OccurrenceVec occurrences_named(Repo *repo, Coverage *coverage, const Name *name
 			vec_append(&all, known);
 		return all;
 	}
-	ChunkVec chunks = index_chunks_with(repo->index, &coverage->results, name);
+	ChunkVec chunks = coverage_chunks(coverage, name);
 	vec_each (chunk, &chunks)
 		chunk_occurrences(*chunk, name, &all);
 	return all;
@@ -146,7 +150,8 @@ static void sort_out_site(Linker *l, const Occurrence *first, const Occurrence *
 			vec_push(&l->bound, *o);
 			continue;
 		}
-		bool is_own_instance = o->kind == KIND_FIELD && o->certainty == UNBOUND && o->flags & OCCURS_IN_BODY;
+		bool is_own_instance =
+			o->kind == KIND_FIELD && o->certainty == UNBOUND && o->flags & OCCURS_IN_BODY;
 		if (!only_remarks(o) && o->certainty < best && !is_own_instance) {
 			if (o->certainty != UNBOUND || o->kind != KIND_UNKNOWN)
 				continue;
@@ -211,7 +216,8 @@ static void link_at_sites(Linker *l)
 		for (const Occurrence *o = all + first; o < all + end; o++) {
 			if (macro && (is_macro(o) || may_be_macro(o)))
 				join_occurrences(l, o, macro);
-			if (o->flags & OCCURS_IN_NAMESAKE && may_be_macro(o) && definition && definition->site.file == o->site.file)
+			if (o->flags & OCCURS_IN_NAMESAKE && may_be_macro(o) && definition &&
+			    definition->site.file == o->site.file)
 				join_occurrences(l, o, definition);
 		}
 	}
@@ -249,7 +255,8 @@ static void link_macros(Linker *l)
 	vec_each (o, &l->bound)
 		if (may_be_macro(o) && occurrence_declares(o))
 			vec_each (definition, &definitions)
-				if ((*definition)->site.file == o->site.file && !cond_overlaps((*definition)->cond, o->cond))
+				if ((*definition)->site.file == o->site.file &&
+				    !cond_overlaps((*definition)->cond, o->cond))
 					join_occurrences(l, *definition, o);
 }
 
@@ -284,7 +291,8 @@ static void link_tags(Linker *l)
 				const Name *home = (*definition)->site.file;
 				bool is_it = pass == 2 || home == done;
 				if (pass == 0 && !is_it)
-					is_it = (is_one && !inner.count) || coverage_meets(l->resolution->coverage, home, done);
+					is_it = (is_one && !inner.count) ||
+					        coverage_meets(l->resolution->coverage, home, done);
 				if (is_it)
 					join_occurrences(l, o, *definition);
 				is_found |= is_it;
@@ -358,7 +366,8 @@ static void make_entities(Linker *l)
 		map_add(&l->resolution->bound_sites, site_key(o->site));
 	}
 	vec_each (loose, &l->resolution->loose) {
-		const Resolved *visible = loose->occurrence.declaration.file ? class_of(l, &loose->occurrence)->entity : NULL;
+		const Resolved *visible =
+			loose->occurrence.declaration.file ? class_of(l, &loose->occurrence)->entity : NULL;
 		if (visible)
 			vec_push(&loose->candidates, &visible->entity);
 	}
@@ -382,7 +391,8 @@ static const Entity *implied_entity(const Resolution *r, const Occurrence *o, co
 		const Entity *entity = *each;
 		if (!entity->file_scope || !entity_in_space(entity, SPACE_ORDINARY) || entity == option)
 			continue;
-		bool fits = o->flags & OCCURS_IN_STRING || (o->role == ROLE_CALL && entity->kind == KIND_FUNCTION);
+		bool fits =
+			o->flags & OCCURS_IN_STRING || (o->role == ROLE_CALL && entity->kind == KIND_FUNCTION);
 		if (fits && names_contain(&resolved_of(entity)->homes, o->site.file))
 			return entity;
 		external = fits && entity->external ? entity : external;

@@ -18,9 +18,9 @@ EntityVec repo_entities(Repo *repo, const Name *name)
 	return entities;
 }
 
-bool repo_knows_name(Repo *repo, const UnitResultVec *results, const Name *name)
+bool repo_knows_name(Repo *repo, const Name *file, const Name *name)
 {
-	ChunkVec chunks = index_chunks_with(repo->index, results, name);
+	ChunkVec chunks = coverage_chunks(coverage_of_file(repo, file), name);
 	OccurrenceVec found = {0};
 	for (size_t i = 0; i < chunks.count && !found.count; i++)
 		chunk_occurrences(chunks.items[i], name, &found);
@@ -53,7 +53,8 @@ static bool is_confined(const Entity *entity, const Name *file)
 	return true;
 }
 
-static bool add_confined(Repo *repo, Coverage *coverage, const Name *name, Site site, EntityVec *found)
+static bool add_confined(Repo *repo, Coverage *coverage, const Name *name, Site site,
+                         EntityVec *found)
 {
 	uint64_t key = hash_mix(map_key(name), map_key(site.file));
 	Resolution *resolution = map_get(&repo->confined, key);

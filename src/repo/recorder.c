@@ -6,9 +6,10 @@
 
 enum {
 	FIRST_SLOTS = 256,
-	/* A token in a macro's body may be reached under thousands of conditions. Their union is of no
-	 * use and dear to build, so past this many it is taken to be everywhere in the segment. */
-	REPEAT_LIMIT = 100,
+	/* A token in a macro's body may be reached under thousands of conditions. Once their union has
+	 * this many nodes it is of no use, and is taken to be the whole of the segment. */
+	UNION_SIZE_LIMIT = 5000,
+	REPEATS_BETWEEN_CHECKS = 32,
 };
 
 static size_t slot_of(const Recorder *recorder, const Occurrence *o)
@@ -54,12 +55,11 @@ static void repeat(Recorder *recorder, size_t index, const Occurrence *again)
 		known->call = again->call;
 	if (known->owner != again->owner && name_compare(again->owner, known->owner) < 0)
 		known->owner = again->owner;
-	if (*repeats < REPEAT_LIMIT || !(known->flags & OCCURS_IN_BODY)) {
-		*repeats += *repeats < REPEAT_LIMIT;
-		known->cond = cond_or(known->cond, again->cond);
-	} else if (!(known->flags & OCCURS_PARTLY)) {
+	Cond before = known->cond;
+	known->cond = cond_or(before, again->cond);
+	if (known->cond != before && ++*repeats % REPEATS_BETWEEN_CHECKS == 0 &&
+	    !(known->flags & OCCURS_PARTLY) && cond_size(known->cond) > UNION_SIZE_LIMIT)
 		known->cond = recorder->scope;
-	}
 }
 
 /* An occurrence holds only interned names, so the collector need not scan the many of them. */
@@ -98,11 +98,13 @@ static void spell(Occurrence *occurrence, const Lexeme *lexeme, const Token *tok
 		occurrence->flags |= OCCURS_IN_ARGUMENT;
 }
 
-static void record_pieces(Recorder *recorder, const Token *token, const PastedLexeme *pasted, Occurrence whole)
+static void record_pieces(Recorder *recorder, const Token *token, const PastedLexeme *pasted,
+                          Occurrence whole)
 {
 	uint64_t hash = whole.name->hash;
 	for (uint32_t i = 0; i < pasted->count; i++)
-		hash = hash_mix(hash, pasted->pieces[i].lexeme->file->hash + pasted->pieces[i].lexeme->offset);
+		hash =
+			hash_mix(hash, pasted->pieces[i].lexeme->file->hash + pasted->pieces[i].lexeme->offset);
 	whole.paste = (uint32_t)hash | 1;
 	for (uint32_t i = 0; i < pasted->count; i++) {
 		Occurrence occurrence = whole;
@@ -114,14 +116,20 @@ static void record_pieces(Recorder *recorder, const Token *token, const PastedLe
 	}
 }
 
-/* A name made unique with __LINE__ or __COUNTER__ cannot be spelled again, so its pieces are free. */
+/* A name made unique with __LINE__ or __COUNTER__ cannot be spelled again, so its pieces are free.
+ */
 static void record_unique_name(Recorder *recorder, const PastedLexeme *pasted, Cond cond)
 {
 	for (uint32_t i = 0; i < pasted->count; i++) {
 		const Lexeme *piece = pasted->pieces[i].lexeme;
 		if (piece->kind == T_IDENTIFIER && pasted->pieces[i].from_argument)
-			record_spelled(recorder, &(Occurrence){.name = piece->text, .site = lexeme_site(piece), .length = piece->length,
-			                                       .cond = cond, .role = ROLE_READ, .certainty = BOUND, .flags = OCCURS_IN_BODY});
+			record_spelled(recorder, &(Occurrence){.name = piece->text,
+			                                       .site = lexeme_site(piece),
+			                                       .length = piece->length,
+			                                       .cond = cond,
+			                                       .role = ROLE_READ,
+			                                       .certainty = BOUND,
+			                                       .flags = OCCURS_IN_BODY});
 	}
 }
 
@@ -189,14 +197,18 @@ static bool is_from_flags(const Lexeme *lexeme)
 static void record_mention(Recorder *recorder, const Mention *mention)
 {
 	static const uint8_t roles[] = {
-		[MENTION_DEFINE] = ROLE_DEFINITION, [MENTION_UNDEF] = ROLE_WRITE, [MENTION_TEST] = ROLE_TEST,
-		[MENTION_CALL] = ROLE_READ, [MENTION_ELSEWHERE] = ROLE_READ, [MENTION_PRAGMA] = ROLE_READ,
+		[MENTION_DEFINE] = ROLE_DEFINITION, [MENTION_UNDEF] = ROLE_WRITE,
+		[MENTION_TEST] = ROLE_TEST,         [MENTION_CALL] = ROLE_READ,
+		[MENTION_ELSEWHERE] = ROLE_READ,    [MENTION_PRAGMA] = ROLE_READ,
 		[MENTION_STRINGIFIED] = ROLE_READ};
 	const Macro *macro = mention->macro;
 	if (is_from_flags(mention->token.lexeme))
 		return;
-	Occurrence o = {.cond = mention->token.cond, .kind = KIND_OPTION, .role = roles[mention->kind],
-	                .certainty = BOUND, .flags = OCCURS_FILE_SCOPE};
+	Occurrence o = {.cond = mention->token.cond,
+	                .kind = KIND_OPTION,
+	                .role = roles[mention->kind],
+	                .certainty = BOUND,
+	                .flags = OCCURS_FILE_SCOPE};
 	if (macro && !is_from_flags(macro->name)) { /* a -D flag only gives an option its value */
 		o.kind = KIND_MACRO;
 		o.declaration = lexeme_site(macro->name);
@@ -219,7 +231,8 @@ static void record_mention(Recorder *recorder, const Mention *mention)
 static void record_problem(Recorder *recorder, const Problem *problem)
 {
 	ProblemVec *all = &recorder->findings.problems;
-	uint64_t key = hash_mix(hash_mix(site_key(problem->site), site_key(problem->call)), problem->text->hash);
+	uint64_t key =
+		hash_mix(hash_mix(site_key(problem->site), site_key(problem->call)), problem->text->hash);
 	size_t *index = map_get(&recorder->problems, key);
 	if (index) {
 		all->items[*index].cond = cond_or(all->items[*index].cond, problem->cond);
@@ -230,8 +243,10 @@ static void record_problem(Recorder *recorder, const Problem *problem)
 	map_put(&recorder->problems, key, index);
 	vec_push(all, *problem);
 	if (problem->kind == PROBLEM_LIMIT)
-		record_spelled(recorder, &(Occurrence){.name = name_of(LIMIT_MARK), .cond = problem->cond,
-		                                       .site = problem->call.file ? problem->call : problem->site});
+		record_spelled(recorder,
+		               &(Occurrence){.name = name_of(LIMIT_MARK),
+		                             .cond = problem->cond,
+		                             .site = problem->call.file ? problem->call : problem->site});
 }
 
 void record_log(Recorder *recorder, const Log *log, LogMark mark)

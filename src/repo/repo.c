@@ -62,14 +62,17 @@ bool repo_interrupted(const Repo *repo)
 
 const UnitResultVec *repo_results(Repo *repo)
 {
-	return &coverage_whole(repo)->results;
+	Coverage *whole = coverage_whole(repo);
+	if (!whole->results.count)
+		index_all(repo->index, &whole->results);
+	return &whole->results;
 }
 
 UnitResultVec repo_results_reading(Repo *repo, const Name *file)
 {
-	UnitResultVec readers = *coverage_readers(coverage_of_file(repo, file), file);
-	readers.capacity = readers.count; /* so that a caller who adds to it gets a copy */
-	return readers;
+	UnitResultVec results = {0};
+	index_results(repo->index, coverage_readers(coverage_of_file(repo, file), file), &results);
+	return results;
 }
 
 const Tree *repo_tree(Repo *repo, const Unit *unit, const Name *file)
@@ -121,7 +124,8 @@ static Limits *limits_of(Repo *repo, const UnitResult *result)
 	rule_out(limits, cond_not(repo->assumed));
 	for (size_t i = 0; result && i < result->chunks.count; i++) {
 		Chunk *chunk = result->chunks.items[i];
-		const CondVec *conds = chunk_rules_out(chunk) ? &details_of(repo, chunk)->ruled_out : &(CondVec){0};
+		const CondVec *conds =
+			chunk_rules_out(chunk) ? &details_of(repo, chunk)->ruled_out : &(CondVec){0};
 		for (size_t j = 0; j < conds->count; j++)
 			rule_out(limits, conds->items[j]);
 	}
@@ -158,11 +162,14 @@ Cond repo_feasible(Repo *repo, const UnitResult *result, Cond cond)
 
 Cond repo_feasible_in(Repo *repo, const Name *file, Cond cond)
 {
-	UnitResultVec readers = cond == COND_TRUE ? (UnitResultVec){0} : repo_results_reading(repo, file);
-	vec_each (result, &readers)
-		if (repo_feasible(repo, *result, cond) != COND_FALSE)
+	if (cond == COND_TRUE)
+		return repo_feasible(repo, NULL, cond);
+	Coverage *coverage = coverage_of_file(repo, file);
+	const UnitVec *readers = coverage_readers(coverage, file);
+	vec_each (unit, readers)
+		if (repo_feasible(repo, coverage_result(coverage, *unit), cond) != COND_FALSE)
 			return repo_feasible(repo, NULL, cond);
-	return readers.count ? COND_FALSE : repo_feasible(repo, NULL, cond);
+	return readers->count ? COND_FALSE : repo_feasible(repo, NULL, cond);
 }
 
 static Cond value_as_built(void *facts, Atom atom)
@@ -195,7 +202,8 @@ Cond repo_use_condition(const Entity *entity)
 {
 	Cond used = COND_FALSE;
 	vec_each (occurrence, &entity->occurrences)
-		if (!occurrence_declares(occurrence) && (occurrence->role != ROLE_WRITE || space_of(occurrence->kind) != SPACE_MACRO))
+		if (!occurrence_declares(occurrence) &&
+		    (occurrence->role != ROLE_WRITE || space_of(occurrence->kind) != SPACE_MACRO))
 			used = cond_or(used, occurrence->cond);
 	return used;
 }

@@ -82,8 +82,8 @@ EntityVec repo_entities_at(Repo *repo, Site site);
 /* The first of the entity's occurrences at a site, or NULL. Any others follow it. */
 const Occurrence *entity_first_at(const Entity *entity, Site site);
 
-/* Whether any of these units has the name, in any role or as a piece of another. */
-bool repo_knows_name(Repo *repo, const UnitResultVec *results, const Name *name);
+/* False if no unit that reads the file has the name, in any role or as a piece of another. */
+bool repo_knows_name(Repo *repo, const Name *file, const Name *name);
 
 /* The names that project files declare, define or test, in order. After this, asking for the
  * entities of any name is quick. */

@@ -4,11 +4,13 @@
 
 #include "repo/repo.h"
 
-/* Which units read which files. */
+/* The units that a question is about, and which of them read which files. */
 typedef struct {
-	UnitResultVec results;
-	Map files;   /* the set of all that they read, once it is needed */
-	Map readers; /* by file: a UnitResultVec */
+	Index *index;
+	bool is_whole;         /* the whole program, which the index knows without loading it */
+	UnitResultVec results; /* of the whole program, only once repo_results() has asked */
+	Map readers;           /* by file: a UnitVec */
+	Map meetings;          /* by two files: whether they meet */
 } Coverage;
 
 struct Repo {
@@ -16,11 +18,11 @@ struct Repo {
 	Analyser *analyser;
 	Index *index;
 	Cond assumed;
-	Coverage *whole;  /* the whole program, once it is needed */
-	Map of_c_file;    /* by file: the Coverage of the units that read it */
-	Map resolutions;  /* by name, over the whole program */
-	Map confined;     /* by name and file */
-	Map *by_name;     /* after repo_names(): an OccurrenceVec for each name */
+	Coverage *whole; /* the whole program, once it is needed */
+	Map of_c_file;   /* by file: the Coverage of the units that read it */
+	Map resolutions; /* by name, over the whole program */
+	Map confined;    /* by name and file */
+	Map *by_name;    /* after repo_names(): an OccurrenceVec for each name */
 	NameVec names;
 	Map pieces; /* by word and Coverage: its occurrences within other names */
 	Map chunk_details, limits;
@@ -54,7 +56,7 @@ typedef struct {
 typedef struct {
 	Entity entity;
 	Resolution *resolution;
-	int weight; /* of the occurrence that stands for it */
+	int weight;      /* of the occurrence that stands for it */
 	uint32_t spaces; /* 1 << Space, of all its alternatives */
 	NameVec homes;   /* the files that declare it */
 } Resolved;
@@ -78,7 +80,13 @@ static inline bool file_in_project(const Name *file)
 Coverage *coverage_whole(Repo *repo);
 Coverage *coverage_of_file(Repo *repo, const Name *file);
 bool coverage_has(Coverage *coverage, const Name *file);
-const UnitResultVec *coverage_readers(Coverage *coverage, const Name *file);
+const UnitVec *coverage_readers(Coverage *coverage, const Name *file);
+ChunkVec coverage_chunks(Coverage *coverage, const Name *name);
+
+/* NULL if the work was interrupted. */
+const UnitResult *coverage_result(Coverage *coverage, const Unit *unit);
+
+/* Whether some unit reads both. */
 bool coverage_meets(Coverage *coverage, const Name *a, const Name *b);
 
 /* entities.c */
