@@ -30,11 +30,23 @@ void path_leave_parentheses(const Tree *tree, Path *path);
  * child of it that the path goes through. */
 const Node *path_user(const Path *path, const Node **child);
 
-/* Whether the last node is used as an object, and not for its value: assigned, under & or sizeof. */
+/* Whether the last node is used as an object, and not for its value: assigned, under & or sizeof.
+ */
 bool path_is_object(const Tree *tree, const Path *path);
 
+/* The type that the value of the path's last node is converted to at once, as if by assignment or
+ * by a cast. NULL if there is none, or more than one. */
+const Type *operand_converted_to(Refactoring *r, const Tree *tree, const Path *path);
+
+/* The paths from a FUNCTION to each outermost expression that the span spells, all of it. */
+PathVec paths_to_expression(const Tree *tree, Span span);
+
+/* What a name declares or means; NULL if nothing, or if its type is not one and the same. */
+const Declaration *node_declaration(const Node *name);
+
 /* The paths from `root` to each node that `wanted` takes, which are not looked into. */
-PathVec paths_where(const Node *root, bool (*wanted)(void *context, const Node *node), void *context);
+PathVec paths_where(const Node *root, bool (*wanted)(void *context, const Node *node),
+                    void *context);
 
 /* The path from `root` to `node`; empty if there is none. */
 Path path_to_node(const Node *root, const Node *node);

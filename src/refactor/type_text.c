@@ -16,12 +16,14 @@ typedef struct {
 	Declarator found;
 } Search;
 
-static void search_item(Search *search, const Node *holder, const Node *item, const Node *declarator)
+static void search_item(Search *search, const Node *holder, const Node *item,
+                        const Node *declarator)
 {
 	NodeVec names = declarator_names(declarator);
 	vec_each (name, &names) {
 		const Lexeme *lexeme = search->found.tree->tokens.items[(*name)->token].lexeme;
-		if (site_equals(lexeme_site(lexeme), search->wanted->site) && lexeme->text == search->wanted->name && cond_overlaps((*name)->cond, search->cond))
+		if (site_equals(lexeme_site(lexeme), search->wanted->site) &&
+		    lexeme->text == search->wanted->name && cond_overlaps((*name)->cond, search->cond))
 			search->found = (Declarator){search->found.tree, holder, item, declarator, *name};
 	}
 }
@@ -50,7 +52,8 @@ static Declarator search_tree(const Tree *tree, const Declaration *declaration, 
 	return search.found;
 }
 
-Declarator declarator_of(Refactoring *r, const Tree *tree, const Declaration *declaration, Cond cond)
+Declarator declarator_of(Refactoring *r, const Tree *tree, const Declaration *declaration,
+                         Cond cond)
 {
 	Declarator found = search_tree(tree, declaration, cond);
 	const Name *file = declaration->site.file;
@@ -61,7 +64,9 @@ Declarator declarator_of(Refactoring *r, const Tree *tree, const Declaration *de
 
 static const char *qualifier_words(unsigned qualifiers)
 {
-	return string_format("%s%s%s", qualifiers & QUALIFIER_CONST ? "const " : "", qualifiers & QUALIFIER_VOLATILE ? "volatile " : "", qualifiers & QUALIFIER_ATOMIC ? "_Atomic " : "");
+	return string_format("%s%s%s", qualifiers & QUALIFIER_CONST ? "const " : "",
+	                     qualifiers & QUALIFIER_VOLATILE ? "volatile " : "",
+	                     qualifiers & QUALIFIER_ATOMIC ? "_Atomic " : "");
 }
 
 static const char *basic_words(const Type *type)
@@ -69,7 +74,11 @@ static const char *basic_words(const Type *type)
 	static const struct {
 		unsigned bit;
 		const char *word;
-	} words[] = {{BASIC_SIGNED, "signed"}, {BASIC_UNSIGNED, "unsigned"}, {BASIC_SHORT, "short"}, {BASIC_LONG, "long"}, {BASIC_LONG_LONG, "long"}, {BASIC_VOID, "void"}, {BASIC_BOOL, "_Bool"}, {BASIC_CHAR, "char"}, {BASIC_INT, "int"}, {BASIC_FLOAT, "float"}, {BASIC_DOUBLE, "double"}, {BASIC_COMPLEX, "_Complex"}};
+	} words[] = {
+		{BASIC_SIGNED, "signed"}, {BASIC_UNSIGNED, "unsigned"}, {BASIC_SHORT, "short"},
+		{BASIC_LONG, "long"},     {BASIC_LONG_LONG, "long"},    {BASIC_VOID, "void"},
+		{BASIC_BOOL, "_Bool"},    {BASIC_CHAR, "char"},         {BASIC_INT, "int"},
+		{BASIC_FLOAT, "float"},   {BASIC_DOUBLE, "double"},     {BASIC_COMPLEX, "_Complex"}};
 	Text text = {0};
 	for (size_t i = 0; i < COUNT_OF(words); i++)
 		if (type->basic & words[i].bit)
@@ -94,7 +103,8 @@ TypeText type_text_of(const Type *type)
 	const char *keyword = type->kind == TYPE_ENUM ? "enum " : "";
 	if (type->kind == TYPE_RECORD)
 		keyword = type->is_union ? "union " : "struct ";
-	return (TypeText){string_format("%s%s%s", qualifier_words(type->qualifiers), keyword, words), " ", ""};
+	return (TypeText){string_format("%s%s%s", qualifier_words(type->qualifiers), keyword, words),
+	                  " ", ""};
 }
 
 /* The lexemes of a span on one line, without comments. NULL if a directive is among them. */
@@ -102,10 +112,12 @@ static const char *words_of(Refactoring *r, Span span)
 {
 	const LexedFile *file = project_lexed(r->project, span.file);
 	Text text = {0};
-	for (const Lexeme *each = &file->lexemes[lexed_index_at(file, span.start)]; each->kind != T_END && each->offset < span.end; each++) {
+	for (const Lexeme *each = &file->lexemes[lexed_index_at(file, span.start)];
+	     each->kind != T_END && each->offset < span.end; each++) {
 		if (each->flags & LEXEME_DIRECTIVE)
 			return NULL;
-		text_format(&text, "%s%s", text.length && each->flags & LEXEME_SPACE ? " " : "", each->text->text);
+		text_format(&text, "%s%s", text.length && each->flags & LEXEME_SPACE ? " " : "",
+		            each->text->text);
 	}
 	return text_string(&text);
 }
@@ -117,12 +129,19 @@ static bool is_part_of_type(const Node *specifier)
 	return specifier->kind != N_ATTRIBUTES;
 }
 
+/* After a function's type, such a word tells how it is called or exported. */
+static bool is_convention(const Node *specifier)
+{
+	return specifier->kind == N_UNKNOWN_WORD || specifier->op == T_MODIFIER;
+}
+
 /* An attribute such as vector_size or mode makes another type than the specifiers name. */
 static bool has_type_attribute(const Tree *tree, const Node *node)
 {
 	for (uint32_t i = node->first; i < node->end; i++) {
 		const char *word = token_text(&tree->tokens.items[i])->text;
-		bool follows_parenthesis = i && tree->tokens.items[i - 1].kind == T_LPAREN && i > 2 && tree->tokens.items[i - 3].kind == T_ATTRIBUTE;
+		bool follows_parenthesis = i && tree->tokens.items[i - 1].kind == T_LPAREN && i > 2 &&
+		                           tree->tokens.items[i - 3].kind == T_ATTRIBUTE;
 		if (follows_parenthesis && (strstr(word, "vector_size") || strstr(word, "mode")))
 			return true;
 	}
@@ -144,13 +163,17 @@ static const char *specifier_words(Refactoring *r, const Declarator *d, Cond con
 	vec_each (each, &specifiers) {
 		const Node *node = *each;
 		Span span = node_span(d->tree, node);
-		bool taken = is_part_of_type(node);
+		bool taken = is_part_of_type(node) &&
+		             !(d->holder->kind == N_FUNCTION && text.length && is_convention(node));
 		bool again = spans_overlap(span, last);
-		bool defines = (node->kind == N_RECORD && node->record.members) || (node->kind == N_ENUM && node->enumeration.enumerators);
-		if (!span.file || defines || (node->kind == N_KEYWORD && node->op == T_AUTO_TYPE) || node->kind == N_TYPEOF || (again && taken != last_taken))
+		bool defines = (node->kind == N_RECORD && node->record.members) ||
+		               (node->kind == N_ENUM && node->enumeration.enumerators);
+		if (!span.file || defines || (node->kind == N_KEYWORD && node->op == T_AUTO_TYPE) ||
+		    node->kind == N_TYPEOF || (again && taken != last_taken))
 			return NULL;
 		/* One that a macro gives is written as the macro is, whatever that comes to. */
-		if (taken && !d->tree->tokens.items[node->first].context && !cond_implies(cond, node->cond)) {
+		if (taken && !d->tree->tokens.items[node->first].context &&
+		    !cond_implies(cond, node->cond)) {
 			if (cond_overlaps(cond, node->cond))
 				return NULL;
 			taken = false;
@@ -172,7 +195,8 @@ static uint32_t declarator_start(Refactoring *r, Span whole, uint32_t specifiers
 	const LexedFile *file = project_lexed(r->project, whole.file);
 	const Lexeme *first = &file->lexemes[lexed_index_at(file, whole.start)];
 	bool is_pointer = first->kind == T_STAR;
-	while (is_pointer && first > file->lexemes && first[-1].offset >= specifiers_end && first[-1].kind == T_IDENTIFIER && !(first[-1].flags & LEXEME_DIRECTIVE))
+	while (is_pointer && first > file->lexemes && first[-1].offset >= specifiers_end &&
+	       first[-1].kind == T_IDENTIFIER && !(first[-1].flags & LEXEME_DIRECTIVE))
 		first--;
 	return first->offset;
 }
@@ -193,11 +217,14 @@ static TypeText text_of_declarator(Refactoring *r, const Declarator *d, Cond con
 		return unwritable;
 	const Source *source = project_source(r->project, whole.file);
 	bool hugs_type = start == end && *before;
-	bool apart = *before && (is_word_byte(before[strlen(before) - 1]) || (hugs_type && is_blank(source->text[name.start - 1])));
-	return (TypeText){specifiers, string_format("%s%s%s", hugs_type ? "" : " ", before, apart ? " " : ""), after};
+	bool apart = *before && (is_word_byte(before[strlen(before) - 1]) ||
+	                         (hugs_type && is_blank(source->text[name.start - 1])));
+	return (TypeText){
+		specifiers, string_format("%s%s%s", hugs_type ? "" : " ", before, apart ? " " : ""), after};
 }
 
-TypeText type_text_declared(Refactoring *r, const Tree *tree, const Declaration *declaration, Cond cond)
+TypeText type_text_declared(Refactoring *r, const Tree *tree, const Declaration *declaration,
+                            Cond cond)
 {
 	Declarator d = declarator_of(r, tree, declaration, cond);
 	if (d.holder && d.holder->kind != N_FUNCTION && has_type_attribute(d.tree, d.holder))
@@ -220,7 +247,8 @@ static bool has_suffix(TypeText type)
 TypeText type_text_pointer_to(TypeText type)
 {
 	if (has_suffix(type))
-		return (TypeText){type.specifiers, string_format("%s(*", type.before), string_format(")%s", type.after)};
+		return (TypeText){type.specifiers, string_format("%s(*", type.before),
+		                  string_format(")%s", type.after)};
 	if (string_ends(type.before, "* "))
 		type.before = string_format("%.*s* ", (int)strlen(type.before) - 1, type.before);
 	else
@@ -232,7 +260,8 @@ static const char *past_brackets(const char *text)
 {
 	const Lexeme *each = lex_text(text)->lexemes;
 	for (int depth = 0; each->kind != T_END; each++) {
-		depth += (each->kind == T_LPAREN || each->kind == T_LBRACKET) - (each->kind == T_RPAREN || each->kind == T_RBRACKET);
+		depth += (each->kind == T_LPAREN || each->kind == T_LBRACKET) -
+		         (each->kind == T_RPAREN || each->kind == T_RBRACKET);
 		if (!depth)
 			break;
 	}
@@ -274,7 +303,8 @@ static const char *without_qualifiers(const char *words)
 	Text text = {0};
 	for (const Lexeme *each = lex_text(words)->lexemes; each->kind != T_END; each++)
 		if (each->kind < T_CONST || each->kind > T_RESTRICT)
-			text_format(&text, "%s%s", text.length && each->flags & LEXEME_SPACE ? " " : "", each->text->text);
+			text_format(&text, "%s%s", text.length && each->flags & LEXEME_SPACE ? " " : "",
+			            each->text->text);
 	return text_string(&text);
 }
 
@@ -287,7 +317,8 @@ TypeText type_text_unqualified(TypeText type)
 		type.specifiers = without_qualifiers(type.specifiers);
 	} else if (star[strspn(star, "* ")]) {
 		const char *rest = without_qualifiers(star + 1);
-		type.before = string_format("%.*s%s%s", (int)(star + 1 - type.before), type.before, rest, *rest ? " " : "");
+		type.before = string_format("%.*s%s%s", (int)(star + 1 - type.before), type.before, rest,
+		                            *rest ? " " : "");
 	}
 	return type;
 }
@@ -300,6 +331,14 @@ const char *type_text_declare(TypeText type, const char *name)
 	while (!*name && length && type.before[length - 1] == ' ')
 		length--;
 	return string_format("%s%.*s%s%s", type.specifiers, length, type.before, name, type.after);
+}
+
+Snippet type_text_snippet(TypeText type, Snippet name)
+{
+	Snippet snippet = snippet_of(string_format("%s%s", type.specifiers, type.before));
+	snippet_append(&snippet, &name);
+	snippet_add(&snippet, type.after);
+	return snippet;
 }
 
 /* The text of the declaration that an expression has its type from, if there is one. */
@@ -336,7 +375,10 @@ static TypeText text_of_expression(Refactoring *r, const Tree *tree, const Node 
 	}
 	TypeText inner = text_of_expression(r, tree, node->children[0], cond);
 	if (node->kind == N_BINARY)
-		return typing_classes(tree, node) == CLASS_POINTER && node->op != T_COMMA && typing_classes(tree, node->binary.right) == CLASS_INTEGER ? inner : unwritable;
+		return typing_classes(tree, node) == CLASS_POINTER && node->op != T_COMMA &&
+		               typing_classes(tree, node->binary.right) == CLASS_INTEGER
+		           ? inner
+		           : unwritable;
 	if (node->kind == N_CALL)
 		return type_text_target(inner.after[0] == '(' ? inner : type_text_target(inner));
 	if (node->kind == N_INDEX || node->op == T_STAR)
@@ -361,7 +403,10 @@ static TypeText text_of_cast(Refactoring *r, const Tree *tree, const Node *cast)
 		return unwritable;
 	size_t length = start - (words[start] && words[start - 1] == ' ');
 	const char *space = name == start || is_word_byte(words[name - 1]) ? " " : "";
-	return (TypeText){string_slice(words, length), string_format("%s%.*s%s", words[start] ? " " : "", (int)(name - start), words + start, space), words + name};
+	return (TypeText){string_slice(words, length),
+	                  string_format("%s%.*s%s", words[start] ? " " : "", (int)(name - start),
+	                                words + start, space),
+	                  words + name};
 }
 
 /* Whether the text may lack a qualifier that the object has from the struct around it. */
@@ -369,17 +414,21 @@ static bool points_to_qualified(const Tree *tree, const Type *type, Cond cond, T
 {
 	unsigned qualifiers = type->kind == TYPE_POINTER ? type_qualifiers(tree, type->base, cond) : 0;
 	const char *words = type_text_declare(text, "");
-	return (qualifiers & QUALIFIER_CONST && !strstr(words, "const")) || (qualifiers & QUALIFIER_VOLATILE && !strstr(words, "volatile"));
+	return (qualifiers & QUALIFIER_CONST && !strstr(words, "const")) ||
+	       (qualifiers & QUALIFIER_VOLATILE && !strstr(words, "volatile"));
 }
 
-static TypeText text_as_written(Refactoring *r, const Tree *tree, const Node *node, Cond cond, const Alternatives *types)
+static TypeText text_as_written(Refactoring *r, const Tree *tree, const Node *node, Cond cond,
+                                const Alternatives *types)
 {
 	while (node->kind == N_PARENTHESES)
 		node = node->parentheses.value;
-	TypeText text = node->kind == N_CAST ? text_of_cast(r, tree, node) : text_of_expression(r, tree, node, cond);
+	TypeText text = node->kind == N_CAST ? text_of_cast(r, tree, node)
+	                                     : text_of_expression(r, tree, node, cond);
 	const Alternatives *objects = typing_of(tree, node, cond);
 	alternatives_each (each, objects)
-		if (!has_suffix(text) && type_classes(tree, each->item, each->cond) & (CLASS_ARRAY | CLASS_FUNCTION))
+		if (!has_suffix(text) &&
+		    type_classes(tree, each->item, each->cond) & (CLASS_ARRAY | CLASS_FUNCTION))
 			return unwritable;
 	text = type_text_unqualified(type_text_decayed(text));
 	alternatives_each (each, types)
@@ -417,7 +466,9 @@ TypeChoices type_texts_of_value(Refactoring *r, const Tree *tree, const Node *no
 	}
 	alternatives_each (each, types) {
 		text = text_as_written(r, tree, node, each->cond, NULL);
-		text = text.specifiers && ((const Type *)each->item)->kind != TYPE_POINTER ? text : type_text_of(each->item);
+		text = text.specifiers && ((const Type *)each->item)->kind != TYPE_POINTER
+		           ? text
+		           : type_text_of(each->item);
 		if (!text.specifiers)
 			return (TypeChoices){0};
 		vec_push(&choices, (TypeChoice){each->cond, text});

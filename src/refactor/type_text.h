@@ -59,4 +59,7 @@ TypeText type_text_unqualified(TypeText type);
 /* "const char *name", or for "" the type name "const char *". NULL if it cannot be written. */
 const char *type_text_declare(TypeText type, const char *name);
 
+/* The same for a name whose origin is to be traced. The type must be one that can be written. */
+Snippet type_text_snippet(TypeText type, Snippet name);
+
 #endif

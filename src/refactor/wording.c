@@ -40,21 +40,26 @@ static bool means_the_same(const Wording *w, const LexedFile *file, const Direct
 {
 	if (test->span.file != w->site.file)
 		return false;
-	for (const Directive *each = file->directives; each < file->directives + file->directive_count; each++) {
+	for (const Directive *each = file->directives; each < file->directives + file->directive_count;
+	     each++) {
 		if ((each->span.start < w->site.offset) == (each->span.start < test->span.start))
 			continue;
 		bool names = each->kind == DIRECTIVE_DEFINE || each->kind == DIRECTIVE_UNDEF;
 		bool has_operators = test->end > test->first + 3 || test->kind == DIRECTIVE_IF;
-		if (each->kind == DIRECTIVE_INCLUDE || (names && (mentions(file, test, operand_of(file, each)->text) || (has_operators && each->kind == DIRECTIVE_UNDEF))))
+		if (each->kind == DIRECTIVE_INCLUDE ||
+		    (names && (mentions(file, test, operand_of(file, each)->text) ||
+		               (has_operators && each->kind == DIRECTIVE_UNDEF))))
 			return false;
 	}
 	return test->end > test->first + 2;
 }
 
-static const char *spelled_test(const Wording *w, const LexedFile *file, const Directive *branch, bool negated)
+static const char *spelled_test(const Wording *w, const LexedFile *file, const Directive *branch,
+                                bool negated)
 {
 	const Lexeme *first = operand_of(file, branch);
-	const char *text = span_text(w->r, (Span){first->file, first->offset, lexeme_span(&file->lexemes[branch->end - 1]).end});
+	const char *text = span_text(
+		w->r, (Span){first->file, first->offset, lexeme_span(&file->lexemes[branch->end - 1]).end});
 	if (branch->kind == DIRECTIVE_IF || branch->kind == DIRECTIVE_ELIF) {
 		if (!negated)
 			return text;
@@ -68,12 +73,49 @@ static const char *both_texts(const char *left, const char *right)
 {
 	if (!left || !right || !*left)
 		return left ? right : NULL;
-	return string_format("%s && %s", string_format(strpbrk(left, "|?") && left[0] != '!' ? "(%s)" : "%s", left), string_format(strpbrk(right, "|?") ? "(%s)" : "%s", right));
+	return string_format("%s && %s",
+	                     string_format(strpbrk(left, "|?") && left[0] != '!' ? "(%s)" : "%s", left),
+	                     string_format(strpbrk(right, "|?") ? "(%s)" : "%s", right));
+}
+
+static Cond branch_cond(const Tree *tree, const LexedFile *file, const Directive *branch,
+                        bool *logged)
+{
+	Cond cond = COND_FALSE;
+	vec_each (each, &tree->log.branches) {
+		if (site_equals(each->site, lexeme_site(&file->lexemes[branch->first]))) {
+			cond = cond_or(cond, each->taken);
+			*logged = true;
+		}
+	}
+	return cond;
+}
+
+static Cond within(Refactoring *r, const Tree *tree, const LexedFile *file, const Directive *branch)
+{
+	bool logged = false;
+	Cond cond = branch ? branch_cond(tree, file, branch, &logged) : COND_FALSE;
+	return logged ? cond
+	              : tree_cond_at(
+						r, tree,
+						(Site){file->source->file, branch ? branch->span.end : file->source->size});
+}
+
+Cond cond_before(Refactoring *r, const Tree *tree, Site site)
+{
+	const LexedFile *file = project_lexed(r->project, site.file);
+	const Directive *here = lexed_directive_at(file, site.offset);
+	if (!here || here->kind > DIRECTIVE_ENDIF)
+		return tree_cond_at(r, tree, site);
+	const Directive *branch = directive_opens(here) ? here->parent : here->opening;
+	while (!directive_opens(here) && branch->next != here)
+		branch = branch->next;
+	return within(r, tree, file, branch);
 }
 
 static Cond taken(const Wording *w, const Directive *branch)
 {
-	return tree_cond_at(w->r, w->tree, (Site){branch->span.file, branch->span.end});
+	return within(w->r, w->tree, project_lexed(w->r->project, branch->span.file), branch);
 }
 
 static void consider(Wording *w, Term term)
@@ -92,7 +134,8 @@ static Term descend(Wording *w, const LexedFile *file, const Directive *branch)
 		return (Term){"", COND_TRUE};
 	Term rest = descend(w, file, branch->parent);
 	Term own = {NULL, COND_FALSE};
-	for (const Directive *each = branch->opening ? branch->opening : branch; directive_is_branch(each); each = each->next) {
+	for (const Directive *each = branch->opening ? branch->opening : branch;
+	     directive_is_branch(each); each = each->next) {
 		Term term = {rest.text, cond_and(rest.cond, taken(w, each))};
 		if (each->kind != DIRECTIVE_ELSE) {
 			bool usable = means_the_same(w, file, each);
@@ -111,30 +154,39 @@ static const char *line_for(const Wording *w, const char *test, bool continues)
 {
 	const LexedFile *words = lex_text(test);
 	const Lexeme *word = words->lexemes + (words->lexemes->kind == T_BANG);
-	bool is_one = word + 4 == words->lexemes + words->lexeme_count && name_is(word->text, "defined") && word[1].kind == T_LPAREN;
+	bool is_one = word + 4 == words->lexemes + words->lexeme_count &&
+	              name_is(word->text, "defined") && word[1].kind == T_LPAREN;
 	if (continues || !is_one)
 		return layout_directive(w->r, w->site, continues ? "elif" : "if", test);
-	return layout_directive(w->r, w->site, word == words->lexemes ? "ifdef" : "ifndef", word[2].text->text);
+	return layout_directive(w->r, w->site, word == words->lexemes ? "ifdef" : "ifndef",
+	                        word[2].text->text);
 }
 
-const char *wording_if(Refactoring *r, const Tree *tree, Site site, Cond wanted, Cond given, const SiteList *examples, bool continues)
+const char *wording_if(Refactoring *r, const Tree *tree, Site site, Cond wanted, Cond given,
+                       const SiteList *examples, bool continues)
 {
 	Wording w = {r, tree, site, cond_and(wanted, given), given, COND_FALSE, {0}};
 	for (size_t i = 0; examples && i < examples->count; i++) {
 		Site example = examples->items[i];
-		const LexedFile *file = example.file && example.file->text[0] != '<' ? project_lexed(r->project, example.file) : NULL;
+		const LexedFile *file = example.file && example.file->text[0] != '<'
+		                            ? project_lexed(r->project, example.file)
+		                            : NULL;
 		if (file)
 			descend(&w, file, lexed_branch_at(file, example.offset));
 	}
 	Cond needed = cond_given(w.wanted, given);
-	const char *derived = cond_unforced(needed) == needed && needed != COND_TRUE ? cond_source_text(needed) : NULL;
+	const char *derived =
+		cond_unforced(needed) == needed && needed != COND_TRUE ? cond_source_text(needed) : NULL;
 	Text written = {0};
 	vec_each (term, &w.terms)
-		text_format(&written, w.terms.count > 1 && strpbrk(*term, "&?") ? "%s(%s)" : "%s%s", written.length ? " || " : "", *term);
-	if (w.covered == w.wanted && written.length && (!derived || w.terms.count == 1 || written.length <= strlen(derived)))
+		text_format(&written, w.terms.count > 1 && strpbrk(*term, "&?") ? "%s(%s)" : "%s%s",
+		            written.length ? " || " : "", *term);
+	if (w.covered == w.wanted && written.length &&
+	    (!derived || w.terms.count == 1 || written.length <= strlen(derived)))
 		return line_for(&w, text_string(&written), continues);
 	if (derived)
 		return line_for(&w, derived, continues);
-	refuse(r, site, wanted, "the condition that is needed depends on tests that cannot be made here");
+	refuse(r, site, wanted,
+	       "the condition that is needed depends on tests that cannot be made here");
 	return NULL;
 }

@@ -4,10 +4,15 @@
 
 #include "refactor/syntax.h"
 
+typedef VEC(Site) SiteList;
+
+/* The configurations in which text that is put before `site` is compiled, even before a directive.
+ */
+Cond cond_before(Refactoring *r, const Tree *tree, Site site);
+
 /* The #if line, to stand at `site`, that holds for `wanted` among the configurations `given`. If
  * `continues`, an #elif. It is made of the tests around the `examples` where those say it and
  * mean the same at `site`. Refuses, and returns NULL, if the condition cannot be written. */
-typedef VEC(Site) SiteList;
 const char *wording_if(Refactoring *r, const Tree *tree, Site site, Cond wanted, Cond given,
                        const SiteList *examples, bool continues);
 
