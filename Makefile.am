@@ -36,17 +36,15 @@ dist-hook:
 
 # Calls the shell function `each` with every data file and the place where it is installed.
 each_data_file = \
-	for file in "$(srcdir)"/README.md "$(srcdir)"/doc/*.md "$(srcdir)"/doc/*.1 \
-	            "$(srcdir)"/completion/*; do \
-	  test -f "$$file" || continue; \
+	for file in `cd "$(srcdir)" && echo README.md doc/*.md doc/*/*.md doc/*.1 completion/*`; do \
+	  test -f "$(srcdir)/$$file" || continue; \
 	  case $$file in \
 	    *.1) folder="$(mandir)/man1" ;; \
-	    */README.md) folder="$(docdir)" ;; \
-	    *.md) folder="$(docdir)/doc" ;; \
+	    *.md) folder="$(docdir)/`dirname "$$file"`" ;; \
 	    */_crefact) folder="$(datadir)/zsh/site-functions" ;; \
 	    *) folder="$(datadir)/bash-completion/completions" ;; \
 	  esac; \
-	  each "$$file" "$(DESTDIR)$$folder" || exit 1; \
+	  each "$(srcdir)/$$file" "$(DESTDIR)$$folder" || exit 1; \
 	done
 
 install-data-local:
