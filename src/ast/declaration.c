@@ -385,6 +385,13 @@ Node *declaration(Parser *p, int place)
 		return node_finish(p, node);
 	if (place == IN_FILE && (ends_with_macro(list) || !list->list.count) && at(p, T_LBRACE))
 		return function(p, node, NULL, false); /* its head is a macro, or did not parse */
+	if (list->list.count == 1 && place != IN_BLOCK &&
+	    ends_line_of_its_own(p, list->list.items[0])) {
+		Lookahead ahead = {p, p->at, p->cond};
+		if (look(&ahead)->kind == T_COMMA)
+			accept(p, T_COMMA);
+		return node_finish(p, node);
+	}
 	if (may_end_early(p, list))
 		return node_finish(p, node);
 

@@ -60,7 +60,7 @@ bool starts_nested_declarator(Parser *p, uint32_t index);
 
 /* specifiers.c */
 Node *specifiers(Parser *p, Place place);
-
+bool ends_line_of_its_own(Parser *p, const Node *word);
 
 /* A LIST, or NULL if there are none. `unknown_too`: words that look like macros count. */
 Node *attributes(Parser *p, bool unknown_too);

@@ -210,6 +210,7 @@ static WordRole guess_before_parenthesis(Parser *p, const Token *word, Lookahead
 	if (after == T_LPAREN) /* a type before a name in parentheses */
 		return WORD_IS_SPECIFIER;
 	bool has_parameters = starts_parameters(p, inside);
+
 	if (after == T_STAR || after == T_IDENTIFIER || is_specifier_keyword(after))
 		return (has_type && has_parameters) || is_old_style_head(inside) ? WORD_IS_NAME
 		                                                                 : WORD_IS_MACRO_CALL;

@@ -242,6 +242,21 @@ static bool may_be_the_type(Parser *p, int state)
 	return !(state & HAS_TYPE) && next != T_SEMICOLON && next != T_ASSIGN && next != T_LBRACKET;
 }
 
+/* `ENTRY(a, 1)`, and on the next line `ENTRY(b, 2)` or nothing: a list for a macro to be named. */
+bool ends_line_of_its_own(Parser *p, const Node *word)
+{
+	if (!running(p) || word->kind != N_UNKNOWN_WORD || !word->unknown_word.arguments)
+		return false;
+	Lookahead ahead = {p, p->at, p->cond};
+	const Token *next = look(&ahead);
+	if (next->kind == T_END || next->kind == T_COMMA)
+		return true;
+	bool is_namesake =
+		next->kind == T_IDENTIFIER && token_text(next) == token_text(token_at(p, word->token));
+	return (is_namesake || (starts_line(next) && looks_like_macro(next))) &&
+	       look(&ahead)->kind == T_LPAREN;
+}
+
 static int word_step(Parser *p, int state, Node **item)
 {
 	if (may_be_the_type(p, state) && ask(p, is_typedef_name, 0)) {
@@ -255,7 +270,8 @@ static int word_step(Parser *p, int state, Node **item)
 	if (role == WORD_IS_NAME)
 		return LIST_DONE;
 	*item = unknown_word(p, role == WORD_IS_MACRO_CALL);
-	return state | HAS_GUESS;
+	bool is_first = state <= IN_RECORD && state != IN_BLOCK;
+	return is_first && ends_line_of_its_own(p, *item) ? LIST_DONE : state | HAS_GUESS;
 }
 
 /* `typedef float _Float32;` declares what is elsewhere a keyword. */

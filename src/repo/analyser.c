@@ -39,7 +39,8 @@ struct Analyser {
 	TokenVec tokens;
 	Log log;
 	Tree *tree;
-	const Name *kept_file;
+	const NameVec *kept_files; /* NULL: all */
+	bool is_exact;             /* the reading of those */
 
 	/* The segments being parsed. */
 	const LexedFile *first_file;
@@ -80,14 +81,14 @@ static void take_item(void *analyser, Node *item)
 
 static bool is_kept_file(const Analyser *a, const LexedFile *file)
 {
-	return a->tree && (!a->kept_file || a->kept_file == file->source->file);
+	return a->tree && (!a->kept_files || names_contain(a->kept_files, file->source->file));
 }
 
 static const Cursor *run_segment(Analyser *a, const Cursor *start)
 {
 	a->is_kept |= is_kept_file(a, cursor_file(start));
-	a->binder.annotates = a->is_kept;
-	pcpp_want_exact_strings(a->pp, a->is_kept);
+	a->binder.annotates = a->is_kept && a->is_exact;
+	pcpp_want_exact_strings(a->pp, a->binder.annotates);
 	a->store.scope = a->is_whole ? cursor_scope(start) : COND_TRUE;
 	const Cursor *end = pcpp_run(a->pp);
 	a->has_left_first_file |= cursor_file(start) == a->first_file && pcpp_at_file_end(a->pp);
@@ -266,10 +267,12 @@ UnitResult *analyser_run(Analyser *analyser, Project *project, const Unit *unit)
 	return result;
 }
 
-const Tree *analyser_tree(Analyser *analyser, Project *project, const Unit *unit, const Name *file)
+const Tree *analyser_tree(Analyser *analyser, Project *project, const Unit *unit,
+                          const NameVec *files, bool is_exact)
 {
 	Tree *tree = analyser->tree = NEW(Tree);
-	analyser->kept_file = file;
+	analyser->kept_files = files;
+	analyser->is_exact = is_exact;
 	analyse(analyser, project, unit);
 	tree->unit = unit;
 	tree->tokens = analyser->tokens;
@@ -279,5 +282,6 @@ const Tree *analyser_tree(Analyser *analyser, Project *project, const Unit *unit
 	analyser->tokens = (TokenVec){0};
 	analyser->log = (Log){0};
 	analyser->tree = NULL;
+	analyser->kept_files = NULL;
 	return tree;
 }

@@ -27,7 +27,9 @@ Analyser *analyser_new(void);
 /* The project may differ from call to call, as project_with() makes them. */
 UnitResult *analyser_run(Analyser *analyser, Project *project, const Unit *unit);
 
-/* Analyses the unit and keeps the tokens and trees of `file`, or of all files if that is NULL. */
-const Tree *analyser_tree(Analyser *analyser, Project *project, const Unit *unit, const Name *file);
+/* Analyses the unit and keeps the tokens and trees of `files`, or of all files if that is NULL.
+ * Unless `is_exact`, they are read as for the index, and their nodes have no meanings. */
+const Tree *analyser_tree(Analyser *analyser, Project *project, const Unit *unit,
+                          const NameVec *files, bool is_exact);
 
 #endif

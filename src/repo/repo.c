@@ -77,7 +77,13 @@ UnitResultVec repo_results_reading(Repo *repo, const Name *file)
 
 const Tree *repo_tree(Repo *repo, const Unit *unit, const Name *file)
 {
-	return analyser_tree(repo->analyser, repo->project, unit, file);
+	return analyser_tree(repo->analyser, repo->project, unit, file ? &(NameVec){&file, 1, 1} : NULL,
+	                     true);
+}
+
+const Tree *repo_outline(Repo *repo, const Unit *unit, const NameVec *files)
+{
+	return analyser_tree(repo->analyser, repo->project, unit, files, false);
 }
 
 static const Findings *details_of(Repo *repo, Chunk *chunk)

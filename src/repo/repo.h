@@ -58,6 +58,10 @@ UnitResultVec repo_results_reading(Repo *repo, const Name *file);
 /* The unit with the tokens and trees of `file`, or of all its files if that is NULL. */
 const Tree *repo_tree(Repo *repo, const Unit *unit, const Name *file);
 
+/* The same for these files as the index reads them, which is far quicker where macros nest deep:
+ * large arguments are T_SHARED tokens, and nodes have no meanings. */
+const Tree *repo_outline(Repo *repo, const Unit *unit, const NameVec *files);
+
 /* All that a unit found but occurrences. */
 const Findings *repo_details(Repo *repo, const UnitResult *result);
 
