@@ -70,7 +70,7 @@ static bool select_text(Extraction *x, Span range)
 	x->trees = trees_of(r, range.file);
 	if (!x->trees.count)
 		return refuse(r, (Site){span.file, span.start}, COND_TRUE, "no unit reads this file");
-	x->selection = selection_of(&x->trees, text);
+	x->selection = selection_of(x->r, &x->trees, text);
 	if (!x->selection.shape)
 		return refuse(r, x->selection.site, x->selection.cond, "%s", x->selection.obstacle);
 
@@ -130,7 +130,7 @@ static bool add_parameter(Extraction *x, const char *argument)
 	size_t others = 0;
 	for (uint32_t i = x->selection.text.first; i < x->selection.text.end; i++)
 		if (x->file->lexemes[i].text == name)
-			++*(word_part(&x->trees, x->file, i) == PART_MEMBER ? &members : &others);
+			++*(word_part(x->r, &x->trees, x->file, i) == PART_MEMBER ? &members : &others);
 	MacroVariable parameter = {name, name, !others};
 	while (members && others && (text_has(x, parameter.name) || parameter.name == x->name))
 		parameter.name = name_of(string_format("%s_", parameter.name->text));
@@ -151,13 +151,13 @@ static bool has_same_words(Stretch a, Stretch b)
 static bool parses_alike(const Extraction *x, Stretch other)
 {
 	Stretch own = x->selection.text;
-	if (selection_of(&x->trees, other).shape != x->selection.shape)
+	if (selection_of(x->r, &x->trees, other).shape != x->selection.shape)
 		return false;
 	for (uint32_t i = 0; i < own.end - own.first; i++)
 		vec_each (parameter, &x->parameters)
 			if (x->file->lexemes[own.first + i].text == parameter->argument &&
-			    word_part(&x->trees, x->file, own.first + i) !=
-			        word_part(&x->trees, x->file, other.first + i))
+			    word_part(x->r, &x->trees, x->file, own.first + i) !=
+			        word_part(x->r, &x->trees, x->file, other.first + i))
 				return false;
 	return true;
 }
@@ -213,7 +213,7 @@ static const char *body_word(const Extraction *x, uint32_t index, bool dressed)
 	vec_each (parameter, &x->parameters) {
 		if (parameter->argument != text)
 			continue;
-		WordPart part = word_part(&x->trees, x->file, index);
+		WordPart part = word_part(x->r, &x->trees, x->file, index);
 		if (part == PART_MEMBER && !parameter->is_member)
 			break;
 		bool needs_parentheses = dressed && part == PART_OPERAND && !is_delimited(x, index);
@@ -361,6 +361,7 @@ static bool run_extract_macro(Refactoring *r)
 			return false;
 
 	r->summary = string_format("Extract the macro %s", x.name->text);
+	r->check = x.selection.declares ? CHECK_BINDINGS : CHECK_NOTHING;
 	if (!carry_out(&x, false))
 		return false;
 	UnitResultVec units = affected_units(r);

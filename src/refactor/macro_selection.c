@@ -33,7 +33,8 @@ static bool belongs(const Survey *s, const Token *token)
 static bool obstruct(const Survey *s, uint32_t token, Cond cond, const char *obstacle)
 {
 	Site site = token_site(token_at(s, token));
-	*s->selection = (Selection){s->selection->text, SHAPE_NONE, obstacle, site, cond};
+	*s->selection =
+		(Selection){s->selection->text, .obstacle = obstacle, .site = site, .cond = cond};
 	return false;
 }
 
@@ -281,7 +282,25 @@ static bool check_whole(const Survey *s, const Whole *whole)
 		    (shape == SHAPE_EXPRESSION || other->parent != whole->parent))
 			return obstruct(s, node->first, cond_and(node->cond, other->node->cond), not_whole);
 	selection->shape = shape;
+	selection->declares |= node->kind == N_DECLARATION;
 	return shape != SHAPE_STATEMENTS || check_statement(s, whole);
+}
+
+/* Text that is all macro calls may stand for nothing, and () is no expression. */
+static bool check_never_empty(Refactoring *r, const Survey *s)
+{
+	Cond empty = tree_cond_at(r, s->tree, (Site){s->span.file, s->span.start});
+	for (uint32_t i = s->first; i < s->end; i++) {
+		const Token *token = token_at(s, i);
+		if (!belongs(s, token))
+			continue;
+		if (!token->context || !span_contains(s->span, lexeme_site(token->context->name)))
+			if (span_contains(s->span, lexeme_site(token->lexeme)))
+				return true;
+		empty = cond_minus(empty, token->cond);
+	}
+	return !s->end || cond_unforced(empty) == COND_FALSE ||
+	       obstruct(s, s->first, cond_unforced(empty), "the text stands for nothing");
 }
 
 static bool is_literal(const Lexeme *lexeme)
@@ -289,10 +308,10 @@ static bool is_literal(const Lexeme *lexeme)
 	return lexeme->kind == T_NUMBER || lexeme->kind == T_CHARACTER || lexeme->kind == T_STRING;
 }
 
-Selection selection_of(const TreeVec *trees, Stretch text)
+Selection selection_of(Refactoring *r, const TreeVec *trees, Stretch text)
 {
 	const Lexeme *first = &text.file->lexemes[text.first];
-	Selection selection = {text, SHAPE_NONE, NULL, lexeme_site(first), COND_TRUE};
+	Selection selection = {text, .site = lexeme_site(first), .cond = COND_TRUE};
 	bool is_constant = text.end == text.first + 1 && is_literal(first);
 	if (!stretch_is_balanced(text)) {
 		selection.obstacle = not_whole;
@@ -305,21 +324,24 @@ Selection selection_of(const TreeVec *trees, Stretch text)
 		for (size_t i = 0; !is_constant && i < s.wholes.count; i++)
 			if (!check_whole(&s, &s.wholes.items[i]))
 				return selection;
+		if (selection.shape == SHAPE_EXPRESSION && !stretch_is_primary(text) &&
+		    !check_never_empty(r, &s))
+			return selection;
 	}
 	if (is_constant || (selection.shape == SHAPE_EXPRESSION && stretch_is_primary(text)))
 		selection.shape = SHAPE_BARE;
 	if (!selection.shape)
 		selection.obstacle =
-			"no configuration compiles the text, so there is no telling what it is";
+			"no configuration compiles the text as C, so there is no telling what it is";
 	return selection;
 }
 
-WordPart word_part(const TreeVec *trees, const LexedFile *file, uint32_t index)
+WordPart word_part(Refactoring *r, const TreeVec *trees, const LexedFile *file, uint32_t index)
 {
 	const Lexeme *lexeme = &file->lexemes[index];
 	if (index && (lexeme[-1].kind == T_DOT || lexeme[-1].kind == T_ARROW))
 		return PART_MEMBER;
-	Selection alone = selection_of(trees, (Stretch){file, index, index + 1});
+	Selection alone = selection_of(r, trees, (Stretch){file, index, index + 1});
 	if (alone.shape != SHAPE_BARE || lexeme[1].kind == T_LPAREN)
 		return PART_OTHER;
 	/* A macro may stand for strings that others join. */

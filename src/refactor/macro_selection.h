@@ -16,12 +16,13 @@ typedef enum {
 typedef struct {
 	Stretch text;
 	Shape shape;
+	bool declares;        /* one of its statements is a declaration */
 	const char *obstacle; /* why the shape is SHAPE_NONE */
 	Site site;            /* of that */
 	Cond cond;
 } Selection;
 
-Selection selection_of(const TreeVec *trees, Stretch text);
+Selection selection_of(Refactoring *r, const TreeVec *trees, Stretch text);
 
 typedef enum {
 	PART_OTHER,   /* a type, a label, a callee; or text that is not compiled */
@@ -30,6 +31,6 @@ typedef enum {
 } WordPart;
 
 /* The part that one lexeme plays. */
-WordPart word_part(const TreeVec *trees, const LexedFile *file, uint32_t index);
+WordPart word_part(Refactoring *r, const TreeVec *trees, const LexedFile *file, uint32_t index);
 
 #endif

@@ -136,7 +136,7 @@ MacroUse macro_use_at(Refactoring *r, const Entity *entity, Site site)
 	return use;
 }
 
-static bool same_body(const Macro *a, const Macro *b)
+bool macros_agree(const Macro *a, const Macro *b)
 {
 	if (!a || !b || a->function_like != b->function_like || a->variadic != b->variadic ||
 	    a->parameter_count != b->parameter_count || a->body_count != b->body_count)
@@ -151,7 +151,7 @@ static bool same_body(const Macro *a, const Macro *b)
 bool macro_use_varies(const MacroUse *use)
 {
 	vec_each (reading, &use->readings)
-		if (!same_body(reading->macro, use->readings.items->macro))
+		if (!macros_agree(reading->macro, use->readings.items->macro))
 			return true;
 	return false;
 }

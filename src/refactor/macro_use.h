@@ -26,6 +26,9 @@ const Macro *macro_defined_at(Refactoring *r, Site site);
 /* No readings if no configuration calls a macro of the project there. */
 MacroUse macro_use_at(Refactoring *r, const Entity *entity, Site site);
 
+/* Whether both are macros, with the same parameters and body. */
+bool macros_agree(const Macro *a, const Macro *b);
+
 /* Whether its readings differ in more than the place of their definitions. */
 bool macro_use_varies(const MacroUse *use);
 

@@ -2,23 +2,29 @@
 #include "refactor/refactor.h"
 
 extern const Command refactor_delete;
+extern const Command refactor_extract_file;
 extern const Command refactor_extract_function;
 extern const Command refactor_extract_macro;
 extern const Command refactor_extract_variable;
 extern const Command refactor_guard;
 extern const Command refactor_inline;
+extern const Command refactor_inline_file;
 extern const Command refactor_remove_config;
+extern const Command refactor_remove_include;
 extern const Command refactor_rename;
 
 /* clang-format off */
 const Command *const refactorings[] = {
 	&refactor_delete,
+	&refactor_extract_file,
 	&refactor_extract_function,
 	&refactor_extract_macro,
 	&refactor_extract_variable,
 	&refactor_guard,
 	&refactor_inline,
+	&refactor_inline_file,
 	&refactor_remove_config,
+	&refactor_remove_include,
 	&refactor_rename,
 	NULL,
 };

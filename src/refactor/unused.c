@@ -2,6 +2,7 @@
  * then by its syntax. */
 #include "refactor/unused.h"
 
+#include "refactor/remove_include.h"
 #include "refactor/target.h"
 
 static bool is_in_pragma(Project *project, Site site)
@@ -188,6 +189,11 @@ UnusedVec unused_find(Refactoring *r, const UnusedQuery *query)
 
 bool unused_list(Refactoring *r, UnusedVec *found)
 {
+	const char *kind = option_value(r, "--kind");
+	if (kind && string_equals(kind, "include") && option_values(r, "--kind").count == 1) {
+		*found = unused_includes(r);
+		return true;
+	}
 	UnusedQuery query = {.kinds = target_kinds(r, DEFINITION_KINDS),
 	                     .exported = true,
 	                     .partial = option_value(r, "--partial") != NULL};
