@@ -3,6 +3,7 @@
 #include "base/file.h"
 #include "base/state.h"
 #include "repo/index_private.h"
+#include "repo/stamp.h"
 
 enum {
 	ENTRIES_FOR_A_UNIT = 150000, /* listing more of the tree takes longer than analysing one */
@@ -269,13 +270,13 @@ IndexCounts index_counts(const Index *index)
 	return index->counts;
 }
 
+/* Once the cache is pruned, a saved version that was never checked comes from this run's analysis. */
 static void stamp_files(Shelf *shelf)
 {
-	cache_hold(shelf->cache);
 	for (size_t i = 0; i < shelf->versions.capacity; i++) {
 		Version *version = shelf->versions.entries[i].value;
-		if (version && version->saved)
-			shelf_is_current(shelf, version);
+		if (version && version->saved && version->state == VERSION_UNCHECKED)
+			stamp_save(shelf->project, shelf->cache, version->dependency.file, (FileState){version->dependency.hash, version->role, true});
 	}
 	shelf_flush(shelf);
 }

@@ -19,4 +19,7 @@ typedef struct {
 /* Reads the file only if the cache does not know it by its stamp. */
 FileState stamp_state(Project *project, Cache *cache, const Name *file);
 
+/* Has the cache know a file by its stamp, if it is still in a state that this run has seen. */
+void stamp_save(Project *project, Cache *cache, const Name *file, FileState state);
+
 #endif
