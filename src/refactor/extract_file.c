@@ -152,7 +152,7 @@ static const char *guard_name(const Move *m)
 	if (!is_read_once || m->is_nested || project_class(m->header) != FILE_HEADER ||
 	    !guarded_example(m))
 		return NULL;
-	return include_guard_name(m->r, &m->readers, m->header);
+	return include_guard_name(m->r, m->lines.file, m->header);
 }
 
 static bool create_header(const Move *m)

@@ -159,7 +159,7 @@ bool include_move_lines(Refactoring *r, const UnitResultVec *units, Span lines, 
 	return true;
 }
 
-const char *include_guard_name(Refactoring *r, const UnitResultVec *units, const Name *header)
+const char *include_guard_name(Refactoring *r, const Name *includer, const Name *header)
 {
 	Text name = {0};
 	for (const char *at = path_base(header->text); *at; at++)
@@ -167,7 +167,7 @@ const char *include_guard_name(Refactoring *r, const UnitResultVec *units, const
 	const char *guard =
 		string_format("%s%s", isalpha((unsigned char)*name.bytes) ? "" : "H_", name.bytes);
 	while (index_files_with_word(repo_index(r->repo), name_of(guard)).count ||
-	       repo_knows_name(r->repo, units, name_of(guard)))
+	       repo_knows_name(r->repo, includer, name_of(guard)))
 		guard = string_format("%s_", guard);
 	return guard;
 }

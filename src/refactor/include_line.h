@@ -26,8 +26,8 @@ const char *include_spelling(Refactoring *r, const UnitResultVec *units, const N
 bool include_move_lines(Refactoring *r, const UnitResultVec *units, Span lines, const Name *to,
                         Text *text);
 
-/* SIZE_H for size.h, made longer until neither the project nor these units know it. */
-const char *include_guard_name(Refactoring *r, const UnitResultVec *units, const Name *header);
+/* SIZE_H for size.h, made longer until neither the project nor a reader of `includer` knows it. */
+const char *include_guard_name(Refactoring *r, const Name *includer, const Name *header);
 
 /* Warns if the lines, which are moving to another file, spell __FILE__. */
 void include_warn_of_file_name(Refactoring *r, Span lines);

@@ -182,7 +182,7 @@ static bool replace_line(const Merge *m, const Includer *includer, bool drops_gu
 		return false;
 	const char *lines = trimmed_lines(text_string(&text));
 	if (!m->file->guard && needs_guard(m)) { /* in place of #pragma once */
-		const char *guard = include_guard_name(r, &m->readers, m->header);
+		const char *guard = include_guard_name(r, m->header, m->header);
 		lines = string_format("#ifndef %s\n#define %s\n%s\n#endif", guard, guard, lines);
 	}
 	lines = *lines ? string_format("%s\n", lines) : "";

@@ -44,6 +44,20 @@ static int compare_readings(const void *a, const void *b)
 	return site_compare(lexeme_site(left->name), lexeme_site(right->name));
 }
 
+/* The configurations in which the build has defined the name, if that keeps this definition out:
+ * `#ifndef N`, `#define N 4`. Analysis lets the default stand in there, and inlining must not. */
+static Cond overridden_cond(const OccurrenceVec *all, const Macro *macro)
+{
+	Cond defined = cond_defined_if_known(macro->name->text);
+	vec_each (o, all) {
+		Cond own = cond_unforced(o->cond);
+		if (site_equals(o->site, lexeme_site(macro->name)) && o->role == ROLE_DEFINITION &&
+		    own != COND_FALSE && !cond_overlaps(own, defined))
+			return defined;
+	}
+	return COND_FALSE;
+}
+
 /* Those that analysis has seen. An entity would lack the ones where nothing declares the name. */
 static ReadingVec observed_readings(Refactoring *r, const Name *name, Site site)
 {
@@ -61,10 +75,10 @@ static ReadingVec observed_readings(Refactoring *r, const Name *name, Site site)
 			continue;
 		bool is_call = o->kind == KIND_MACRO && o->certainty == BOUND && o->role != ROLE_TEST;
 		const Macro *macro = is_call ? macro_defined_at(r, o->declaration) : NULL;
+		Cond own = macro ? cond_minus(o->cond, overridden_cond(&all, macro)) : COND_FALSE;
 		if (macro)
-			add_reading(&readings, macro, o->cond);
-		else
-			rest = cond_or(rest, o->cond);
+			add_reading(&readings, macro, own);
+		rest = cond_or(rest, cond_minus(o->cond, own));
 	}
 	/* That forcing a test leaves the name undefined is no concern of the author's. */
 	rest = cond_minus(rest, readings_cover(&readings));
@@ -101,6 +115,7 @@ static void add_unused_readings(Refactoring *r, const Entity *entity, const Macr
 			if (site_equals(o->site, lexeme_site(host->name)))
 				open = cond_or(open, o->cond);
 	open = cond_minus(open == COND_FALSE ? COND_TRUE : open, readings_cover(&use->readings));
+	Cond overridden = COND_FALSE;
 	for (size_t i = entity->occurrences.count; i--;) { /* a later definition overrides */
 		const Occurrence *o = &entity->occurrences.items[i];
 		const Macro *macro = o->role == ROLE_DEFINITION ? macro_defined_at(r, o->site) : NULL;
@@ -108,7 +123,9 @@ static void add_unused_readings(Refactoring *r, const Entity *entity, const Macr
 			continue;
 		add_reading(&use->readings, macro, cond_and(open, o->cond));
 		open = cond_minus(open, o->cond);
+		overridden = cond_or(overridden, overridden_cond(&entity->occurrences, macro));
 	}
+	add_reading(&use->readings, NULL, cond_and(open, overridden));
 }
 
 MacroUse macro_use_at(Refactoring *r, const Entity *entity, Site site)
@@ -328,8 +345,8 @@ static bool refuse_untestable(const Chooser *chooser, const VariantVec *variants
 	if (is_default)
 		refuse(chooser->r, chooser->site,
 		       cond_given(cond_unforced(cond), cond_unforced(chooser->left)),
-		       "the source only gives '%s' a default (--assume '!defined(%s)' if no build "
-		       "overrides it): here it has a value from outside",
+		       "'%s' is only a default (if no build overrides it, give --assume '!defined(%s)'), "
+		       "and means something else",
 		       name, name);
 	else
 		refuse(chooser->r, chooser->site, COND_TRUE,
