@@ -14,7 +14,7 @@ typedef struct {
 	Map new_names;        /* of renamed macros and options, by their old ones */
 	Map old_names;        /* the other way round */
 	Map translated;       /* comparison_cond(), by its argument */
-	Map reported;         /* sites */
+	Map reported, warned; /* sites */
 	Map searched;         /* declarations that were held against the rest of the program */
 	/* The occurrences in the chunks that only one side has; `old` is ordered by site. */
 	OccurrenceVec old, fresh;

@@ -12,7 +12,8 @@ static bool is_hypothetical(const Occurrence *occurrence)
 
 static bool is_bound(const Occurrence *occurrence)
 {
-	if (occurrence->flags & (OCCURS_PARTLY | OCCURS_STRINGIFIED | OCCURS_FOREIGN))
+	if (occurrence->kind == KIND_UNKNOWN ||
+	    occurrence->flags & (OCCURS_PARTLY | OCCURS_STRINGIFIED | OCCURS_FOREIGN))
 		return false;
 	return occurrence->certainty == BOUND ||
 	       (occurrence->certainty == IMPLIED && is_hypothetical(occurrence));
@@ -147,9 +148,29 @@ static bool swallows_word(const Comparison *c, const Occurrence *after)
 	return declared.count && declared.items[0].name != after->name;
 }
 
+/* What does not parse cannot be proved either way, but a likely capture is worth a warning. */
+static void compare_guess(Comparison *c, const Occurrence *after, Site origin)
+{
+	OccurrenceVec declared = comparison_at(c, patch_origin(&c->r->patch, after->declaration));
+	OccurrenceVec there = comparison_at(c, origin);
+	if (!c->names || !declared.count || declared.items[0].name == after->name || !there.count)
+		return;
+	vec_each (before, &there)
+		if (before->certainty > GUESSED || before->name != after->name)
+			return;
+	Cond cond = comparison_feasible(c, after->cond);
+	if (cond != COND_FALSE && map_add(&c->warned, site_key(origin)))
+		warn(c->r, origin, cond,
+		     "'%s' here, in code that does not parse, may come to mean the %s at %s",
+		     after->name->text, entity_kind_text(declared.items[0].kind),
+		     site_text(c->r, declared.items[0].site));
+}
+
 static void compare_occurrence(Comparison *c, const Occurrence *after)
 {
 	Site origin = patch_origin(&c->r->patch, after->site);
+	if (origin.file && after->certainty == GUESSED && after->declaration.file)
+		compare_guess(c, after, origin);
 	if (!origin.file || after->certainty == GUESSED || after->flags & OCCURS_STRINGIFIED)
 		return;
 	OccurrenceVec there = comparison_at(c, origin);
