@@ -180,6 +180,14 @@ Truth formula_truth(const Formula *formula)
 	return first == TRUTH_FALSE ? otherwise : TRUTH_OPEN;
 }
 
+bool formula_has_known_part(const Formula *formula)
+{
+	bool known = truth_is_known(formula->truth);
+	vec_each (part, &formula->parts)
+		known = known || formula_has_known_part(*part);
+	return known;
+}
+
 const Name *formula_text(const Formula *formula)
 {
 	if (formula->kind == FORMULA_DEFINED)

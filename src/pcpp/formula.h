@@ -34,6 +34,8 @@ void formula_vote(Formula *formula, Truth truth);
 /* Its own truth, or else what its parts come to. Never TRUTH_UNSEEN. */
 Truth formula_truth(const Formula *formula);
 
+bool formula_has_known_part(const Formula *formula);
+
 /* The same text for operands that differ in spacing only; `defined(X)` in any spelling. */
 const Name *formula_text(const Formula *formula);
 

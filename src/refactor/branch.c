@@ -42,18 +42,10 @@ static Truth branch_truth(const Directive *branch, const Map *formulas)
 	return test ? formula_truth(test) : TRUTH_OPEN;
 }
 
-static bool has_known_part(const Formula *formula)
-{
-	bool known = truth_is_known(formula->truth);
-	vec_each (part, &formula->parts)
-		known = known || has_known_part(*part);
-	return known;
-}
-
 bool branch_is_settled(const Directive *branch, const Map *formulas)
 {
 	const Formula *test = map_get(formulas, map_key(branch));
-	return test && has_known_part(test);
+	return test && formula_has_known_part(test);
 }
 
 /* The branches whose text stays. */

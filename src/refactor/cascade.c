@@ -2,7 +2,7 @@
 #include "refactor/branch.h"
 #include "refactor/delete.h"
 #include "refactor/remove_config.h"
-#include "refactor/target.h"
+#include "refactor/sequel.h"
 
 typedef struct {
 	NameVec removed; /* macros that lose a definition */
@@ -107,7 +107,7 @@ static bool is_spared(void *context, const Entity *entity, Site site)
 		*unused = unused_find(
 			o->r, &(UnusedQuery){.kinds = DEFINITION_KINDS, .names = &(NameVec){&name, 1, 1}});
 	}
-	Site before = patch_file(&o->r->patch, site.file) ? patch_origin(&o->r->patch, site) : site;
+	Site before = sequel_origin(o->r, site);
 	vec_each (each, unused)
 		if (site_equals(each->site, before))
 			return true;
@@ -134,23 +134,13 @@ bool cascade_delete(Refactoring *r, const Verdicts *v)
 	NameVec names = removed_names(r);
 	if (!names.count)
 		return true;
-	Diagnostics diagnostics = {0};
-	Refactoring *next =
-		refactoring_new(repo_after(r), (StringVec){0}, (OptionVec){0}, &diagnostics);
+	Refactoring *sequel = sequel_start(r);
 	UnusedQuery query = {.kinds = DEFINITION_KINDS,
 	                     .names = &names,
 	                     .spares = is_spared,
 	                     .context = &(Orphanage){.r = r, .verdicts = v}};
-	bool done = delete_unused(next, &query, NULL);
-	vec_each (each, &diagnostics) {
-		if (patch_file(&r->patch, each->site.file))
-			each->site = patch_origin(&r->patch, each->site);
-		each->call = NO_SITE;
-		vec_push(r->diagnostics, *each);
-	}
-	if (done)
-		r->patch = patch_compose(&r->patch, &next->patch);
-	return done;
+	delete_unused(sequel, &query, NULL);
+	return sequel_finish(r, sequel);
 }
 
 /* Nothing but comments, an include guard and #pragma once. */

@@ -23,7 +23,8 @@ bool tour_start(Tour *tour, const Unit *unit);
 /* The same object each time. */
 Formula *tour_formula(Tour *tour, const LexedFile *file, const Directive *directive);
 
-/* A formula, or a part of one, within `cond`. Only the guard of a whole file counts as one. */
+/* A formula, or a part of one, within `cond`. The guard of the step's file is no option; `step`
+ * may be NULL. */
 Operand tour_evaluate(Tour *tour, const Step *step, const Formula *formula, Cond cond);
 
 /* Where, within the step, a leaf is taken to hold. One that the source or the build decides goes
