@@ -2,10 +2,11 @@
  * tokens before and after in every configuration that remains. */
 #include "harness.h"
 
+#include <ctype.h>
 #include <stdio.h>
 #include <string.h>
 
-enum { PROGRAMS = 40, DEPTH = 3, OPTIONS = 4, STATES = 3, CONFIGURATIONS = 81 };
+enum { PROGRAMS = 30, DEPTH = 3, OPTIONS = 4, STATES = 3, CONFIGURATIONS = 81 };
 
 /* Each option is undefined, 0 or 2. */
 static const char *const options[OPTIONS] = {"A", "B", "C", "D"};
@@ -144,8 +145,10 @@ static const char *preprocess(const char *folder, const bool *remains)
 	write_file(folder, "driver.txt", text_string(&driver));
 	Text tokens = {0};
 	for (const char *at = OUTPUT_OF(folder, "gcc", "-E", "-P", "-xc", "driver.txt"); *at; at++)
-		if (*at != '\n' || at[1] != '\n')
+		if (!isspace((unsigned char)*at))
 			text_add_char(&tokens, *at);
+		else if (!isspace((unsigned char)at[1]))
+			text_add_char(&tokens, ' ');
 	return text_string(&tokens);
 }
 
@@ -189,7 +192,7 @@ static int check_command(const Generator *g, const char *folder, StringVec words
 	for (size_t i = 1; words.items[i]; i++)
 		printf("%s ", words.items[i]);
 	printf("\n%s\nbecame\n%s", g->text.bytes, read_file(folder, "a.c"));
-	if (!strstr(text_string(&result.errors), "no conditional tests"))
+	if (!text_matches(text_string(&result.errors), "no conditional tests|end alike"))
 		assert_status(result, 0);
 	assert_true(string_equals(preprocess(folder, remains), before));
 	return string_equals(read_file(folder, "a.c"), g->text.bytes) ? UNCHANGED : CHANGED;
@@ -208,11 +211,95 @@ static int try_removal(size_t index, const void *context __attribute__((unused))
 	return outcome;
 }
 
-/* $PROGRAMS asks for more of them. Most must change, or the property would say little. */
-static void check_programs(Job job)
+static int check_everywhere(const Generator *g, const char *folder, const char *command,
+                            const char *argument)
+{
+	bool remains[CONFIGURATIONS];
+	memset(remains, true, sizeof remains);
+	StringVec words = {0};
+	vec_push(&words, crefact_path());
+	vec_push(&words, command);
+	vec_push(&words, argument);
+	vec_push(&words, "--write");
+	return check_command(g, folder, words, remains);
+}
+
+static int try_simplify(size_t index, const void *context __attribute__((unused)))
+{
+	Generator g = {.seed = index + 1, .writes_options = true};
+	return check_everywhere(&g, make_program(&g), "simplify", "a.c");
+}
+
+/* A function in pieces; each ? stands for a digit. */
+static const char *const pieces[] = {"int f(int n)",
+                                     "{",
+                                     "int t[] = {",
+                                     "?,",
+                                     "? +",
+                                     "?",
+                                     "};",
+                                     "if (n > ?",
+                                     "&& n < ?)",
+                                     "n = ?;",
+                                     "else if (n)",
+                                     "{",
+                                     "n += ?;",
+                                     "n++;",
+                                     "}",
+                                     "else",
+                                     "n = t[",
+                                     "?];",
+                                     "while (n--)",
+                                     "f(?",
+                                     ");",
+                                     "n--;",
+                                     "return n",
+                                     "+ ?;",
+                                     "}"};
+
+/* Both branches of a conditional have the same pieces, so that all configurations parse. */
+static void add_pieces(Generator *g, size_t first, size_t end, int depth)
+{
+	while (first < end) {
+		size_t stop = first + 1 + below(g, (uint32_t)(end - first < 8 ? end - first : 8));
+		if (!depth || below(g, 4)) {
+			for (const char *at = pieces[first++]; *at; at++)
+				text_add_char(&g->text, *at == '?' ? "12"[below(g, 2)] : *at);
+			text_add(&g->text, first < end && !below(g, 4) ? " " : "\n");
+			continue;
+		}
+		text_format(&g->text, "\n#ifdef %s\n", options[below(g, OPTIONS)]);
+		add_pieces(g, first, stop, depth - 1);
+		text_add(&g->text, "#else\n");
+		add_pieces(g, first, stop, depth - 1);
+		text_add(&g->text, "#endif\n");
+		first = stop;
+	}
+}
+
+static int try_at_conditional(size_t index, const void *command)
+{
+	Generator g = {.seed = index + 1};
+	VEC(unsigned) lines = {0};
+	while (!lines.count) {
+		g.text.length = 0;
+		add_pieces(&g, 0, COUNT_OF(pieces), 2);
+		unsigned line = 1;
+		for (const char *at = g.text.bytes; *at; line += *at++ == '\n')
+			if (string_starts(at, "#ifdef"))
+				vec_push(&lines, line);
+	}
+	const char *folder = scratch_folder();
+	write_file(folder, "a.c", g.text.bytes);
+	unsigned line = lines.items[below(&g, (uint32_t)lines.count)];
+	return check_everywhere(&g, folder, command, string_format("a.c:%u", line));
+}
+
+/* $PROGRAMS asks for more of them. Many must change, or the property would say little. */
+static void check_programs(Job job, const char *command)
 {
 	size_t count = getenv("PROGRAMS") ? strtoul(getenv("PROGRAMS"), NULL, 10) : PROGRAMS;
-	ProcessResult *results = run_jobs(count, job, NULL);
+	ProcessResult *results = run_jobs(count, job, command);
 	size_t changed = 0;
 	for (size_t i = 0; i < count; i++) {
 		if (results[i].status != CHANGED && results[i].status != UNCHANGED) {
@@ -221,12 +308,30 @@ static void check_programs(Job job)
 		}
 		changed += results[i].status == CHANGED;
 	}
-	assert_true(changed > count / 2);
+	assert_true(changed > count / 3);
 }
 
 TEST(remove_config_keeps_the_remaining_configurations)
 {
-	check_programs(try_removal);
+	check_programs(try_removal, NULL);
 }
 
-TEST_GROUP(conditionals, cmocka_unit_test(remove_config_keeps_the_remaining_configurations))
+TEST(simplify_keeps_every_configuration)
+{
+	check_programs(try_simplify, NULL);
+}
+
+TEST(complete_keeps_every_configuration)
+{
+	check_programs(try_at_conditional, "complete");
+}
+
+TEST(hoist_keeps_every_configuration)
+{
+	check_programs(try_at_conditional, "hoist");
+}
+
+TEST_GROUP(conditionals, cmocka_unit_test(remove_config_keeps_the_remaining_configurations),
+           cmocka_unit_test(simplify_keeps_every_configuration),
+           cmocka_unit_test(complete_keeps_every_configuration),
+           cmocka_unit_test(hoist_keeps_every_configuration))

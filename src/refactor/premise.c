@@ -37,7 +37,8 @@ static bool counts_lines(const Grounds *grounds)
 static Cond evaluate(Premises *p, Formula *formula, Cond given)
 {
 	Cond holds;
-	if (formula_is_leaf(formula)) {
+	/* The check of tokens does not look into a ?: either, and could not confirm what it shows. */
+	if (formula_is_leaf(formula) || formula->kind == FORMULA_CHOICE) {
 		Operand operand = tour_evaluate(&p->tour, NULL, formula, COND_TRUE);
 		bool is_knob = operand.holds == COND_TRUE || operand.holds == COND_FALSE;
 		holds = operand.malformed || is_knob ? unknown(formula) : operand.holds;
@@ -46,8 +47,8 @@ static Cond evaluate(Premises *p, Formula *formula, Cond given)
 		Cond matters = given;
 		for (size_t i = 0; i < formula->parts.count; i++) {
 			parts[i] = evaluate(p, formula->parts.items[i], matters);
-			if (formula->kind == FORMULA_AND || formula->kind == FORMULA_OR)
-				matters = cond_and(matters, formula->kind == FORMULA_AND ? parts[i] : cond_not(parts[i]));
+			matters =
+				cond_and(matters, formula->kind == FORMULA_AND ? parts[i] : cond_not(parts[i]));
 		}
 		holds = tour_combine(formula, parts, COND_TRUE);
 	}
@@ -55,14 +56,15 @@ static Cond evaluate(Premises *p, Formula *formula, Cond given)
 	return holds;
 }
 
-static Cond evaluate_test(Premises *p,
-                          const Test *test, Formula *formula, Cond given)
+static Cond evaluate_test(Premises *p, const Test *test, Formula *formula, Cond given)
 {
-	if (!test->grounds.loose && !counts_lines(&test->grounds) )
+	if (!test->grounds.loose && !counts_lines(&test->grounds))
 		return evaluate(p, formula, given);
-	Cond holds = test->grounds.loose && !counts_lines(&test->grounds)
-	                 ? cond_atom((Atom){ATOM_OPAQUE, name_of(string_format("<%s>", formula_text(formula)->text)), 0})
-	                 : unknown(formula);
+	Cond holds =
+		test->grounds.loose && !counts_lines(&test->grounds)
+			? cond_atom((Atom){ATOM_OPAQUE,
+	                           name_of(string_format("<%s>", formula_text(formula)->text)), 0})
+			: unknown(formula);
 	formula->truth = truth_within(holds, given);
 	return holds;
 }
@@ -88,8 +90,8 @@ Cond premises_test(Premises *p, const LexedFile *file, const Directive *branch)
 static bool outlasts_definitions(const Test *test, Cond outcome)
 {
 	vec_each (name, &test->grounds.names)
-if (!cond_implies(outcome, cond_defined(*name)))
-return false;
+		if (!cond_implies(outcome, cond_defined(*name)))
+			return false;
 	return true;
 }
 

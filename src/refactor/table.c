@@ -1,31 +1,37 @@
 /* The table of refactorings, which drives the command line and the language server. */
 #include "refactor/refactor.h"
 
+extern const Command refactor_complete;
 extern const Command refactor_delete;
 extern const Command refactor_extract_file;
 extern const Command refactor_extract_function;
 extern const Command refactor_extract_macro;
 extern const Command refactor_extract_variable;
 extern const Command refactor_guard;
+extern const Command refactor_hoist;
 extern const Command refactor_inline;
 extern const Command refactor_inline_file;
 extern const Command refactor_remove_config;
 extern const Command refactor_remove_include;
 extern const Command refactor_rename;
+extern const Command refactor_simplify;
 
 /* clang-format off */
 const Command *const refactorings[] = {
+	&refactor_complete,
 	&refactor_delete,
 	&refactor_extract_file,
 	&refactor_extract_function,
 	&refactor_extract_macro,
 	&refactor_extract_variable,
 	&refactor_guard,
+	&refactor_hoist,
 	&refactor_inline,
 	&refactor_inline_file,
 	&refactor_remove_config,
 	&refactor_remove_include,
 	&refactor_rename,
+	&refactor_simplify,
 	NULL,
 };
 /* clang-format on */
