@@ -13,7 +13,8 @@ NameClass classify(Parser *p, const Name *name, Cond cond)
 	NameClass found = {COND_FALSE, COND_FALSE};
 	bool ever_type = false;
 	bool ever_object = false;
-	for (const Local *local = locals_find(&p->locals, name); local && cond != COND_FALSE; local = locals_outer(&p->locals, local)) {
+	for (const Local *local = locals_find(&p->locals, name); local && cond != COND_FALSE;
+	     local = locals_outer(&p->locals, local)) {
 		Cond *side = local->item ? &found.as_type : &found.as_object;
 		*side = cond_or(*side, cond_and(cond, local->cond));
 		cond = cond_minus(cond, local->cond);

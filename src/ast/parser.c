@@ -8,6 +8,14 @@ Parser *parser_new(ParserHost host)
 	return p;
 }
 
+void parser_release_nodes(Parser *parser, bool are_kept)
+{
+	if (are_kept)
+		parser->slab = (Slab){0};
+	else
+		slab_recycle(&parser->slab);
+}
+
 static void start_reading(Parser *p, const TokenVec *tokens, uint32_t start, Cond cond)
 {
 	p->tokens = tokens;

@@ -30,6 +30,9 @@ typedef struct Parser Parser;
 
 Parser *parser_new(ParserHost host);
 
+/* Unless they are kept, the nodes so far must not be looked at again. */
+void parser_release_nodes(Parser *parser, bool are_kept);
+
 /* Parses items of file scope from tokens[start] until every configuration is between two items at
  * the last token. */
 void parse_items(Parser *parser, const TokenVec *tokens, uint32_t start, Cond cond);

@@ -5,6 +5,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <string.h>
 
 #define COUNT_OF(array) (sizeof(array) / sizeof *(array))
 #define NEW(type) ((type *)memory_alloc(sizeof(type)))
@@ -27,8 +28,23 @@ _Noreturn void memory_exhausted(void);
 typedef struct {
 	char *next;
 	size_t left;
+	struct SlabBlock *first, *current;
 } Slab;
 
-void *slab_alloc(Slab *slab, size_t size);
+void *slab_alloc_slowly(Slab *slab, size_t size);
+
+static inline void *slab_alloc(Slab *slab, size_t size)
+{
+	size = (size + 7) & ~(size_t)7;
+	if (size > slab->left || !size)
+		return slab_alloc_slowly(slab, size);
+	slab->next += size;
+	slab->left -= size;
+	return memset(slab->next - size, 0, size);
+}
+
+/* Hands the same memory out again, which is far cheaper than collecting it. Nothing may point into
+ * the slab any more. To keep what is in one, zero the Slab instead. */
+void slab_recycle(Slab *slab);
 
 #endif

@@ -20,7 +20,9 @@
 
 /* The item's expression must not use the vector itself. */
 #define vec_push(vec, ...) (vec_reserve(vec, 1), (void)((vec)->items[(vec)->count++] = __VA_ARGS__))
-#define vec_append(vec, other) for (size_t appended = 0; appended < (other)->count; appended++) vec_push(vec, (other)->items[appended])
+#define vec_append(vec, other)                                                                     \
+	for (size_t appended = 0; appended < (other)->count; appended++)                               \
+	vec_push(vec, (other)->items[appended])
 #define vec_pop(vec) ((vec)->items[--(vec)->count])
 #define vec_last(vec) ((vec)->items[(vec)->count - 1])
 #define vec_sort(vec, compare)                                                                     \

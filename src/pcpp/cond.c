@@ -1,4 +1,4 @@
-/* Each atom is one BDD variable, numbered in the order of first use.
+/* Each atom is one BDD variable.
  *
  * The bounds of an option must imply each other although new ones turn up at any time. So a new
  * bound k between the known bounds low and high is not its bare variable v but
@@ -16,10 +16,10 @@
 #include <string.h>
 
 enum {
-	FIRST_NODES = 20000,
-	FIRST_VARIABLES = 512,
+	FIRST_NODES = 50000,
+	FIRST_VARIABLES = 4096,
 	NODES_PER_CACHE_ENTRY = 8,
-	RESULT_SLOTS = 1 << 18
+	RESULT_SLOTS = 1 << 17
 };
 
 typedef struct {
@@ -38,8 +38,9 @@ typedef struct {
 } Result;
 
 static struct {
-	AtomVec atoms; /* by variable */
-	Map by_name;   /* NamedAtoms */
+	AtomVec atoms;                    /* by variable */
+	int block_start, highest, lowest; /* the variables in use of the last block that was added */
+	Map by_name;                      /* NamedAtoms */
 	Map unforced;
 	Result *results; /* BuDDy has a cache too, but a call into it costs far more than a look here */
 	bool overflowed;
@@ -60,25 +61,37 @@ static void start(void)
 	bdd_init(FIRST_NODES, FIRST_NODES / NODES_PER_CACHE_ENTRY);
 	bdd_error_hook(on_error);
 	bdd_gbc_hook(NULL);
-	bdd_setcacheratio(NODES_PER_CACHE_ENTRY * 2);
+	bdd_setcacheratio(NODES_PER_CACHE_ENTRY);
 	bdd_setmaxincrease(COND_NODE_LIMIT / 4);
 	bdd_setmaxnodenum(COND_NODE_LIMIT);
 	bdd_setminfreenodes(50);
-	manager.results = calloc(RESULT_SLOTS, sizeof(Result));
-	if (!manager.results)
-		memory_exhausted();
+	manager.results =
+		memset(memory_alloc_plain(RESULT_SLOTS * sizeof(Result)), 0, RESULT_SLOTS * sizeof(Result));
 }
 
-static Cond new_variable(Atom atom)
+static void add_block(void)
+{
+	int first = bdd_varnum();
+	int end = first ? 4 * first : FIRST_VARIABLES;
+	bdd_setvarnum(end);
+	memset(bddrefstack, 0, (2 * (size_t)end + 4) * sizeof(int));
+	vec_reserve(&manager.atoms, (size_t)(end - first));
+	manager.atoms.count = (size_t)end;
+	manager.block_start = first;
+	manager.highest = manager.lowest = end - (end - first) / 4;
+}
+
+/* A later option goes above the earlier ones, so that a test within a complex condition adds one
+ * node and does not rebuild it. What other options choose between goes below, as a choice is
+ * exponential unless those come first. */
+static Cond new_variable(Atom atom, bool is_chosen)
 {
 	if (!manager.results)
 		start();
-	int variable = (int)manager.atoms.count;
-	if (variable >= bdd_varnum()) {
-		bdd_setvarnum(variable ? 2 * variable : FIRST_VARIABLES);
-		memset(bddrefstack, 0, (2 * (size_t)bdd_varnum() + 4) * sizeof(int));
-	}
-	vec_push(&manager.atoms, atom);
+	if (manager.highest == manager.block_start || manager.lowest == bdd_varnum())
+		add_block();
+	int variable = is_chosen ? manager.lowest++ : --manager.highest;
+	manager.atoms.items[variable] = atom;
 	return bdd_ithvar(variable);
 }
 
@@ -118,7 +131,7 @@ static Cond bound_cond(NamedAtoms *named, Atom atom)
 
 	Cond low = at ? named->bounds.items[at - 1].cond : COND_TRUE;
 	Cond high = is_highest ? COND_FALSE : named->bounds.items[at].cond;
-	Cond variable = new_variable(atom);
+	Cond variable = new_variable(atom, false);
 	Bound added = {atom.bound, cond_or(high, cond_and(low, variable))};
 	vec_reserve(&named->bounds, 1);
 	Bound *bounds = named->bounds.items;
@@ -127,7 +140,7 @@ static Cond bound_cond(NamedAtoms *named, Atom atom)
 	return added.cond;
 }
 
-Cond cond_atom(Atom atom)
+static Cond atom_cond(Atom atom, bool is_chosen)
 {
 	NamedAtoms *named = map_get(&manager.by_name, map_key(atom.name));
 	if (!named) {
@@ -137,8 +150,19 @@ Cond cond_atom(Atom atom)
 	if (atom.kind == ATOM_AT_LEAST)
 		return atom.bound == INT64_MIN ? COND_TRUE : bound_cond(named, atom);
 	if (named->plain[atom.kind] == COND_FALSE)
-		named->plain[atom.kind] = new_variable((Atom){atom.kind, atom.name, 0});
+		named->plain[atom.kind] = new_variable((Atom){atom.kind, atom.name, 0}, is_chosen);
 	return named->plain[atom.kind];
+}
+
+/* One that comes from another process may be of either sort. */
+Cond cond_atom(Atom atom)
+{
+	return atom_cond(atom, atom.kind == ATOM_OPAQUE);
+}
+
+Cond cond_lone_opaque(const Name *text)
+{
+	return atom_cond((Atom){ATOM_OPAQUE, text, 0}, false);
 }
 
 Cond cond_defined(const Name *option)

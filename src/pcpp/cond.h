@@ -72,6 +72,9 @@ Cond cond_choose(Cond test, Cond then, Cond otherwise);
 Cond cond_atom(Atom atom);
 Cond cond_defined(const Name *option);
 
+/* The ATOM_OPAQUE of a test that has only the one case. Knowing that keeps conditions smaller. */
+Cond cond_lone_opaque(const Name *text);
+
 /* defined(option) if any condition has asked that yet, else COND_FALSE. */
 Cond cond_defined_if_known(const Name *option);
 

@@ -24,7 +24,7 @@ typedef struct {
 	Pcpp *pp;
 	const char *error;
 	Cond wrong; /* where it is malformed */
-	Cond holds;
+	Cond whole, holds;
 	unsigned depth;
 	bool is_too_much; /* to take apart */
 	Value first;      /* of a macro: its value in the first case */
@@ -32,6 +32,7 @@ typedef struct {
 	/* One case. */
 	const TokenVec *tokens;
 	size_t at;
+	bool is_only_case;
 	bool skipping; /* in an operand that is not evaluated */
 	const char *case_error;
 } Evaluator;
@@ -95,7 +96,7 @@ static Cond truth_of(Evaluator *e, const Value *value)
 	names_add(&e->pp->options, text);
 	if (value->is_known)
 		log_fact(e->pp, (Fact){text, value->number.bits != 0, true, value->number.bits != 0});
-	return cond_atom((Atom){ATOM_OPAQUE, text, 0});
+	return e->is_only_case ? cond_lone_opaque(text) : cond_atom((Atom){ATOM_OPAQUE, text, 0});
 }
 
 static Value option_value(Evaluator *e, const Token *token)
@@ -326,6 +327,7 @@ static Value whole_case(Evaluator *e, const TokenVec *tokens)
 static void evaluate_case(void *context, const TokenVec *tokens, Cond cond)
 {
 	Evaluator *e = context;
+	e->is_only_case = cond == e->whole;
 	Value value = whole_case(e, tokens);
 	if (e->case_error) {
 		e->error = e->case_error;
@@ -429,7 +431,7 @@ Cond evaluate_test(Pcpp *pp, const Lexeme *lexemes, size_t count, Cond cond, con
 		if (kind_is_word(token->kind) && !(token->flags & TOKEN_PAINTED))
 			mention(pp, MENTION_TEST, token, token->cond, NULL);
 
-	Evaluator e = {.pp = pp};
+	Evaluator e = {.pp = pp, .whole = cond};
 	Token none;
 	Cond holds = holds_within(&e, tokens.count ? tokens.items : &none, tokens.count, cond);
 	return_tokens(pp, tokens);

@@ -19,7 +19,7 @@ TokenVec borrow_tokens(Pcpp *pp)
 void return_tokens(Pcpp *pp, TokenVec tokens)
 {
 	tokens.count = 0;
-	if (tokens.capacity)
+	if (tokens.capacity && tokens.capacity < SPARE_TOKEN_LIMIT)
 		vec_push(&pp->spare, tokens);
 }
 

@@ -53,7 +53,7 @@ static void foresee_within(Pcpp *pp, const LexedFile *file, Cond cond, unsigned 
 	    (known && cond_implies(cond, *known)))
 		return;
 	if (!known)
-		map_put(&pp->foreseen, map_key(file), known = slab_alloc(&pp->slab, sizeof *known));
+		map_put(&pp->foreseen, map_key(file), known = NEW(Cond));
 	*known = cond_or(*known, cond);
 
 	Map once = {0}; /* a unit's own file must not be kept for good */

@@ -44,10 +44,6 @@ void pcpp_start(Pcpp *pp, const LexedFile *const *files, size_t count, TokenVec 
 	pp->files_entered = pp->counter = 0;
 	pp->too_deep = false;
 	pp->frames.count = 0;
-	pp->slab = (Slab){0};
-	pp->spare.count = 0; /* their stale tokens would keep the last unit alive */
-	pp->spare.items = NULL;
-	pp->spare.capacity = 0;
 	define_built_ins(pp);
 	start_foresight(pp, files, count);
 
@@ -328,6 +324,14 @@ const Cursor *pcpp_run(Pcpp *pp)
 		return NULL;
 	}
 	return pp->replayable ? intern_cursor(pp) : NULL;
+}
+
+void pcpp_release_tokens(Pcpp *pp, bool are_kept)
+{
+	if (are_kept)
+		pp->slab = (Slab){0};
+	else
+		slab_recycle(&pp->slab);
 }
 
 void pcpp_skip(Pcpp *pp, const Cursor *end)

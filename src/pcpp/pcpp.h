@@ -58,6 +58,9 @@ const Cursor *pcpp_next(Pcpp *pp);
 /* Runs that segment, and returns where it ended; NULL if it may not be replayed. */
 const Cursor *pcpp_run(Pcpp *pp);
 
+/* Unless they are kept, the tokens and mentions so far must not be looked at again. */
+void pcpp_release_tokens(Pcpp *pp, bool are_kept);
+
 /* Passes over that segment, to where an earlier run of it ended. */
 void pcpp_skip(Pcpp *pp, const Cursor *end);
 

@@ -57,7 +57,7 @@ bool share_tokens(Pcpp *pp, TokenVec *tokens, size_t first, Cond cond)
 		present = cond_or(present, tokens->items[i].cond);
 
 	Token token = tokens->items[first];
-	SharedArgument *shared = NEW(SharedArgument);
+	SharedArgument *shared = slab_alloc(&pp->slab, sizeof *shared);
 	shared->lexeme = *token.lexeme;
 	shared->lexeme.kind = token.kind = T_SHARED;
 	shared->lexeme.flags = LEXEME_MADE;

@@ -57,7 +57,12 @@ typedef struct {
 	Cond cond;
 } RecentCall;
 
-enum { RECENT_CALLS = 1024, STRING_CASES = 4, EXACT_STRING_CASES = 1024 };
+enum {
+	RECENT_CALLS = 512,
+	SPARE_TOKEN_LIMIT = 1 << 16,
+	STRING_CASES = 4,
+	EXACT_STRING_CASES = 1024
+};
 
 struct Pcpp {
 	Store *store;

@@ -110,7 +110,8 @@ static const Directive *take_branch(Walk *walk, const Directive *directive)
 		Step step = step_at(frame, directive, level->remaining);
 		frame->cond = step.cond;
 		if (step.cond != COND_FALSE && directive->kind != DIRECTIVE_ELSE)
-			frame->cond = cond_and(step.cond, walk->walker.test(walk->walker.reader.context, &step));
+			frame->cond =
+				cond_and(step.cond, walk->walker.test(walk->walker.reader.context, &step));
 		level->remaining = cond_minus(step.cond, frame->cond);
 		if (frame->cond != COND_FALSE)
 			return directive;
@@ -176,8 +177,8 @@ static void follow_inclusions(Walk *walk)
 	for (; walk->inclusions < walk->log.inclusions.count; walk->inclusions++)
 		if (!walk->log.inclusions.items[walk->inclusions].header)
 			reopen_undefined(walk, walk->log.inclusions.items[walk->inclusions].cond);
-	if (frame->at == 0 && frame->file->source->role != SOURCE_PROJECT && walk->pp->frames.count > 2 &&
-	    frame[-1].file->source->role == SOURCE_PROJECT)
+	if (frame->at == 0 && frame->file->source->role != SOURCE_PROJECT &&
+	    walk->pp->frames.count > 2 && frame[-1].file->source->role == SOURCE_PROJECT)
 		reopen_undefined(walk, frame->scope);
 }
 

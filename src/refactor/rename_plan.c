@@ -28,7 +28,9 @@ static bool respell(RenamePlan *plan, const Occurrence *at, const Name *text)
 {
 	const Name *known = map_get(&plan->by_site, site_key(at->site));
 	if (known && known != text)
-		return refuse(plan->r, at->site, at->cond, "this token would have to become both '%s' and '%s'", known->text, text->text);
+		return refuse(plan->r, at->site, at->cond,
+		              "this token would have to become both '%s' and '%s'", known->text,
+		              text->text);
 	if (!known) {
 		map_put(&plan->by_site, site_key(at->site), text);
 		vec_push(&plan->respellings, (Respelling){*at, text});
@@ -41,15 +43,18 @@ static const Name *piece_for(const Occurrence *piece, const Name *name)
 {
 	const Name *old = piece->name;
 	size_t after = old->length - piece->piece_at - piece->piece->length;
-	if (name->length <= piece->piece_at + after || memcmp(name->text, old->text, piece->piece_at) != 0 ||
+	if (name->length <= piece->piece_at + after ||
+	    memcmp(name->text, old->text, piece->piece_at) != 0 ||
 	    !string_ends(name->text, old->text + old->length - after))
 		return NULL;
-	const Name *text = name_intern(name->text + piece->piece_at, name->length - piece->piece_at - after);
+	const Name *text =
+		name_intern(name->text + piece->piece_at, name->length - piece->piece_at - after);
 	return kind_is_word(lex_kind(text)) || lex_kind(text) == T_NUMBER ? text : NULL;
 }
 
 /* The name that a paste gives after the changes so far. `pieces` has all of the entity's. */
-static const Name *pasted_result(const RenamePlan *plan, const OccurrenceVec *pieces, const Occurrence *one)
+static const Name *pasted_result(const RenamePlan *plan, const OccurrenceVec *pieces,
+                                 const Occurrence *one)
 {
 	Text text = {0};
 	for (uint32_t at = 0; at < one->name->length;) {
@@ -71,12 +76,14 @@ static const Name *pasted_result(const RenamePlan *plan, const OccurrenceVec *pi
 static bool refuse_paste(RenamePlan *plan, const Renaming *renaming, const Occurrence *one)
 {
 	Refactoring *r = plan->r;
-	refuse(r, one->call.file ? one->call : one->site, one->cond, "'%s' is made by pasting here, which cannot give '%s'",
-	       one->name->text, renaming->name->text);
+	refuse(r, one->call.file ? one->call : one->site, one->cond,
+	       "'%s' is made by pasting here, which cannot give '%s'", one->name->text,
+	       renaming->name->text);
 	vec_each (piece, &renaming->occurrences)
-		if (piece->paste == one->paste && piece->flags & OCCURS_FIXED_PIECE && piece->role == one->role &&
-		    site_equals(piece->declaration, one->declaration))
-			note(r, piece->site, COND_TRUE, "a new name must keep the piece '%s'", piece->piece->text);
+		if (piece->paste == one->paste && piece->flags & OCCURS_FIXED_PIECE &&
+		    piece->role == one->role && site_equals(piece->declaration, one->declaration))
+			note(r, piece->site, COND_TRUE, "a new name must keep the piece '%s'",
+			     piece->piece->text);
 	return false;
 }
 
@@ -87,13 +94,15 @@ static bool respell_paste(RenamePlan *plan, const Renaming *renaming, const Occu
 		return true;
 	const Occurrence *best = NULL;
 	vec_each (piece, &renaming->occurrences)
-		if (piece->paste == one->paste && !(piece->flags & OCCURS_FIXED_PIECE) && piece_for(piece, renaming->name) &&
+		if (piece->paste == one->paste && !(piece->flags & OCCURS_FIXED_PIECE) &&
+		    piece_for(piece, renaming->name) &&
 		    (!best || (best->flags & ~piece->flags & OCCURS_IN_BODY)))
 			best = piece;
 	if (!best)
 		return refuse_paste(plan, renaming, one);
 	return respell(plan, best, piece_for(best, renaming->name)) &&
-	       (pasted_result(plan, &renaming->occurrences, one) == renaming->name || refuse_paste(plan, renaming, one));
+	       (pasted_result(plan, &renaming->occurrences, one) == renaming->name ||
+	        refuse_paste(plan, renaming, one));
 }
 
 static bool respell_all(RenamePlan *plan, const Renaming *renaming)
@@ -105,8 +114,11 @@ static bool respell_all(RenamePlan *plan, const Renaming *renaming)
 	vec_each (occurrence, &renaming->occurrences) {
 		plan->has_pastes |= occurrence->piece != NULL;
 		if (!occurrence->length)
-			return refuse(plan->r, occurrence->site, occurrence->cond, "'%s' is named by a string that no one token spells", occurrence->name->text);
-		if (occurrence->piece && map_add(&pastes, occurrence->paste) && !respell_paste(plan, renaming, occurrence))
+			return refuse(plan->r, occurrence->site, occurrence->cond,
+			              "'%s' is named by a string that no one token spells",
+			              occurrence->name->text);
+		if (occurrence->piece && map_add(&pastes, occurrence->paste) &&
+		    !respell_paste(plan, renaming, occurrence))
 			return false;
 	}
 	return true;
@@ -117,7 +129,8 @@ static bool follows_by_itself(const RenamePlan *plan, const Entity *entity, cons
 {
 	Map pastes = {0};
 	vec_each (occurrence, &entity->occurrences)
-		if (!occurrence->piece || (map_add(&pastes, occurrence->paste) && pasted_result(plan, &entity->occurrences, occurrence) != name))
+		if (!occurrence->piece || (map_add(&pastes, occurrence->paste) &&
+		                           pasted_result(plan, &entity->occurrences, occurrence) != name))
 			return false;
 	return true;
 }
@@ -130,14 +143,17 @@ typedef struct {
 
 typedef VEC(Tie) Ties;
 
-/* Where the other entity is really named by this token; false if only in ruled-out configurations. */
+/* Where the other entity is really named by this token; false if only in ruled-out configurations.
+ */
 static Tie tie_at(RenamePlan *plan, const Entity *other, Site site)
 {
 	const Occurrence *end = other->occurrences.items + other->occurrences.count;
 	Tie tie = {other, entity_first_at(other, site), COND_FALSE};
 	for (const Occurrence *o = tie.at; o < end && site_equals(o->site, site); o++) {
 		const Name *file = o->call.file && !(o->flags & OCCURS_IN_BODY) ? o->call.file : site.file;
-		tie.cond = cond_or(tie.cond, o->cond == COND_FALSE ? COND_TRUE : repo_feasible_in(plan->r->repo, file, o->cond));
+		tie.cond = cond_or(tie.cond, o->cond == COND_FALSE
+		                                 ? COND_TRUE
+		                                 : repo_feasible_in(plan->r->repo, file, o->cond));
 	}
 	return tie;
 }
@@ -148,7 +164,8 @@ static void find_ties(RenamePlan *plan, const Respelling *respelling, Ties *ties
 	EntityVec named = repo_entities_at(plan->r->repo, site);
 	vec_each (each, &named) {
 		const Entity *other = *each;
-		if (planned(plan, other) || (other->kind == KIND_UNKNOWN && other->name == respelling->at.name))
+		if (planned(plan, other) ||
+		    (other->kind == KIND_UNKNOWN && other->name == respelling->at.name))
 			continue;
 		Tie tie = tie_at(plan, other, site);
 		bool is_known = false;
@@ -168,8 +185,9 @@ static void refuse_ties(RenamePlan *plan, const Ties *ties)
 		vec_push(&r->ties, other);
 		if (i >= TIES_SHOWN)
 			continue;
-		refuse(r, tie->at->site, tie->cond, "this token also %s the %s '%s'%s%s", tie->at->piece ? "makes" : "names",
-		       entity_kind_text(other->kind), other->name->text, other->owner ? " of " : "", other->owner ? other->owner->text : "");
+		refuse(r, tie->at->site, tie->cond, "this token also %s the %s '%s'%s%s",
+		       tie->at->piece ? "makes" : "names", entity_kind_text(other->kind), other->name->text,
+		       other->owner ? " of " : "", other->owner ? other->owner->text : "");
 		via_call(r, tie->at->call);
 		note(r, other->site, COND_TRUE, "that %s is here", entity_kind_text(other->kind));
 	}
@@ -185,7 +203,8 @@ static void take_ties(RenamePlan *plan, Ties *ties)
 	size_t kept = 0;
 	vec_each (tie, ties) {
 		const Entity *other = tie->entity;
-		const Name *name = tie->at->piece ? pasted_result(plan, &other->occurrences, tie->at) : map_get(&plan->by_site, site_key(tie->at->site));
+		const Name *name = tie->at->piece ? pasted_result(plan, &other->occurrences, tie->at)
+		                                  : map_get(&plan->by_site, site_key(tie->at->site));
 		bool follows = follows_by_itself(plan, other, name);
 		if (follows || together)
 			plan_add(plan, other, name)->follows = follows;
@@ -220,7 +239,8 @@ static Map alternative_of(const Entity *entity, Site declaration)
 	for (size_t before = 0; before < chosen.count + (cond != COND_FALSE);) {
 		before = chosen.count + (cond != COND_FALSE);
 		vec_each (o, &entity->occurrences) {
-			if (occurrence_declares(o) && (map_get(&chosen, site_key(o->site)) || cond_overlaps(o->cond, cond))) {
+			if (occurrence_declares(o) &&
+			    (map_get(&chosen, site_key(o->site)) || cond_overlaps(o->cond, cond))) {
 				map_add(&chosen, site_key(o->site));
 				cond = cond_or(cond, o->cond);
 			}
@@ -233,26 +253,31 @@ bool choose_alternative(Refactoring *r, Renaming *renaming, Site site)
 {
 	const Entity *entity = renaming->entity;
 	const Occurrence *pointed = entity_first_at(entity, site.file ? site : entity->site);
-	Map chosen = alternative_of(entity, pointed->declaration.file ? pointed->declaration : entity->site);
+	Map chosen =
+		alternative_of(entity, pointed->declaration.file ? pointed->declaration : entity->site);
 	Cond declared = COND_FALSE;
 	vec_each (o, &entity->occurrences)
 		if (occurrence_declares(o) && map_get(&chosen, site_key(o->site)))
 			declared = cond_or(declared, o->cond);
 	if (!site.file && declared != entity->declared)
-		return reject(r, "--single needs the place of one alternative, such as %s", target_text(r, entity));
+		return reject(r, "--single needs the place of one alternative, such as %s",
+		              target_text(r, entity));
 
 	OccurrenceVec own = {0};
 	Map others = {0};
 	vec_each (o, &entity->occurrences) {
-		if (o->declaration.file ? map_get(&chosen, site_key(o->declaration)) != NULL : cond_overlaps(o->cond, declared) || declared == entity->declared)
+		if (o->declaration.file ? map_get(&chosen, site_key(o->declaration)) != NULL
+		                        : cond_overlaps(o->cond, declared) || declared == entity->declared)
 			vec_push(&own, *o);
-		if (o->declaration.file ? !map_get(&chosen, site_key(o->declaration)) : cond_overlaps(o->cond, cond_minus(entity->declared, declared)))
+		if (o->declaration.file ? !map_get(&chosen, site_key(o->declaration))
+		                        : cond_overlaps(o->cond, cond_minus(entity->declared, declared)))
 			map_put(&others, site_key(o->site), o);
 	}
 	vec_each (o, &own) {
 		const Occurrence *other = map_get(&others, site_key(o->site));
 		if (other && repo_feasible_in(r->repo, o->site.file, other->cond) != COND_FALSE) {
-			refuse(r, other->site, other->cond, "this '%s' also means the alternative at %s", entity->name->text,
+			refuse(r, other->site, other->cond, "this '%s' also means the alternative at %s",
+			       entity->name->text,
 			       site_text(r, other->declaration.file ? other->declaration : entity->site));
 			note(r, NO_SITE, COND_TRUE, "without --single, all the alternatives are renamed");
 			return false;

@@ -10,7 +10,7 @@
 
 #include <string.h>
 
-enum { VARIANT_LIMIT = 24 };
+enum { VARIANT_LIMIT = 24, SPARE_TOKEN_LIMIT = 1 << 19 };
 
 typedef struct Variant {
 	struct Variant *next;
@@ -28,7 +28,7 @@ struct Analyser {
 	FileScope file_scope;
 	Pcpp *pp;
 	Map segments; /* by Cursor */
-	Recorder recorder;
+	Recorder recorder, between;
 	Binder binder;
 	Parser *parser;
 
@@ -75,8 +75,11 @@ static void take_item(void *analyser, Node *item)
 {
 	Analyser *a = analyser;
 	bind_item(&a->binder, item);
+	parser_release_nodes(a->binder.fragments, false);
 	if (a->is_kept)
 		vec_push(&a->tree->items, item);
+	else
+		parser_release_nodes(a->parser, false);
 }
 
 static bool is_kept_file(const Analyser *a, const LexedFile *file)
@@ -201,25 +204,40 @@ static void analyse_segment(Analyser *a, const Cursor *start)
 	if (segment && a->is_whole && end)
 		keep_variant(a, segment, end, chunk);
 	store_abandon_recording(&a->store);
-	if (!a->is_kept) {
-		a->tokens.count = first_token;
-		a->log.dropped.count = first_dropped;
-	}
-}
-
-/* What #include lines found lies between the segments. */
-static void finish_unit(Analyser *a)
-{
-	a->recorder.scope = COND_TRUE;
-	vec_each (inclusion, &a->log.inclusions)
-		if (!inclusion->header)
-			vec_push(&a->recorder.findings.missing, *inclusion);
-	if (a->tree) {
-		findings_append(&a->tree->findings, &a->recorder.findings);
-		recorder_clear(&a->recorder);
+	pcpp_release_tokens(a->pp, a->is_kept);
+	parser_release_nodes(a->parser, a->is_kept);
+	if (a->is_kept) {
+		a->binder.types.slab = (Slab){0};
 		return;
 	}
-	add_chunk(a, finish_findings(a, (LogMark){0}, false));
+	slab_recycle(&a->binder.types.slab);
+	a->tokens.count = first_token;
+	a->log.dropped.count = first_dropped;
+}
+
+/* What #include lines find lies between the segments, and goes into a chunk of the unit's own. */
+static const Cursor *next_segment(Analyser *a)
+{
+	LogMark mark = log_mark(&a->log);
+	const Cursor *cursor = pcpp_next(a->pp);
+	if (!a->tree) {
+		record_log(&a->between, &a->log, mark);
+		log_cut(&a->log, mark);
+	} else if (a->log.mentions.count > mark.mentions) {
+		pcpp_release_tokens(a->pp, true);
+	}
+	return cursor;
+}
+
+static void finish_unit(Analyser *a)
+{
+	Findings *findings = a->tree ? &a->tree->findings : &a->between.findings;
+	vec_each (inclusion, &a->log.inclusions)
+		if (!inclusion->header)
+			vec_push(&findings->missing, *inclusion);
+	record_log(&a->between, &a->log, a->tree ? log_mark(&a->log) : (LogMark){0});
+	add_chunk(a, chunk_encode(recorder_finish(&a->between)));
+	recorder_clear(&a->between);
 }
 
 static UnitResult *analyse(Analyser *a, Project *project, const Unit *unit)
@@ -228,7 +246,9 @@ static UnitResult *analyse(Analyser *a, Project *project, const Unit *unit)
 	result->unit = unit;
 	a->project = project;
 	a->seen = (Map){0};
-	a->binder.types = (Types){.scope = &a->file_scope, .store = &a->store};
+	a->binder.types =
+		(Types){.scope = &a->file_scope, .store = &a->store, .slab = a->binder.types.slab};
+	a->between.scope = COND_TRUE;
 	store_reset(&a->store);
 
 	const LexedFile *own = project_lexed(project, unit->file);
@@ -250,7 +270,7 @@ static UnitResult *analyse(Analyser *a, Project *project, const Unit *unit)
 	vec_each (file, &files)
 		depend_on(a, *file);
 	pcpp_start(a->pp, files.items, files.count, &a->tokens, &a->log);
-	for (const Cursor *cursor; (cursor = pcpp_next(a->pp)) && !cond_overflowed();)
+	for (const Cursor *cursor; (cursor = next_segment(a)) && !cond_overflowed();)
 		analyse_segment(a, cursor);
 	finish_unit(a);
 	if (cond_overflowed())
@@ -262,8 +282,11 @@ static UnitResult *analyse(Analyser *a, Project *project, const Unit *unit)
 UnitResult *analyser_run(Analyser *analyser, Project *project, const Unit *unit)
 {
 	UnitResult *result = analyse(analyser, project, unit);
-	analyser->tokens = (TokenVec){0};
-	analyser->log = (Log){0};
+	analyser->log.inclusions.count = 0;
+	if (analyser->tokens.capacity > SPARE_TOKEN_LIMIT) {
+		analyser->tokens = (TokenVec){0};
+		analyser->log = (Log){0};
+	}
 	return result;
 }
 
@@ -278,6 +301,7 @@ const Tree *analyser_tree(Analyser *analyser, Project *project, const Unit *unit
 	tree->tokens = analyser->tokens;
 	tree->log = analyser->log;
 	tree->types = memory_copy(&analyser->binder.types, sizeof(Types));
+	tree->types->slab = (Slab){0};
 	tree->types->store = store_freeze(&analyser->store);
 	analyser->tokens = (TokenVec){0};
 	analyser->log = (Log){0};

@@ -65,7 +65,8 @@ static bool is_function_type(Binder *b, const Type *type, Cond cond)
 	return false;
 }
 
-static void declare_name(Binder *b, Node *name, Cond cond, const Type *type, uint16_t flags, Declaring *d)
+static void declare_name(Binder *b, Node *name, Cond cond, const Type *type, uint16_t flags,
+                         Declaring *d)
 {
 	Declaration declaration = {.type = type, .kind = (uint8_t)d->kind};
 	if (d->kind == KIND_UNKNOWN && flags & DECLARED_TYPEDEF)
@@ -86,8 +87,9 @@ static void declare_name(Binder *b, Node *name, Cond cond, const Type *type, uin
 		declaration.owner = b->record->owner;
 	else if (b->function && !(flags & (DECLARED_FILE_SCOPE | DECLARED_PROTOTYPE)))
 		declaration.owner = b->function->name;
-	const Declaration *added = declare(b, name, cond, declaration,
-	                                   only_declares || flags & DECLARED_PROTOTYPE ? ROLE_DECLARATION : ROLE_DEFINITION);
+	const Declaration *added =
+		declare(b, name, cond, declaration,
+	            only_declares || flags & DECLARED_PROTOTYPE ? ROLE_DECLARATION : ROLE_DEFINITION);
 	d->first = d->first ? d->first : added;
 }
 
@@ -106,9 +108,11 @@ static void derive(Binder *b, Node *node, Cond cond, const Type *type, uint16_t 
 			return;
 		}
 		if (node->kind == N_POINTER)
-			type = type_derived(&b->types, TYPE_POINTER, type, qualifiers_in(node->pointer.qualifiers, cond));
+			type = type_derived(&b->types, TYPE_POINTER, type,
+			                    qualifiers_in(node->pointer.qualifiers, cond));
 		else if (node->kind != N_NESTED)
-			type = type_derived(&b->types, node->kind == N_ARRAY ? TYPE_ARRAY : TYPE_FUNCTION, type, 0);
+			type = type_derived(&b->types, node->kind == N_ARRAY ? TYPE_ARRAY : TYPE_FUNCTION, type,
+			                    0);
 	}
 	if (node && (cond = cond_and(cond, node->cond)) != COND_FALSE)
 		declare_name(b, node, cond, type, flags, d);
@@ -116,7 +120,8 @@ static void derive(Binder *b, Node *node, Cond cond, const Type *type, uint16_t 
 		d->types = alternatives_add(&b->types.slab, d->types, cond, type);
 }
 
-static void declare_each(Binder *b, Node *declarator, Cond cond, const SpecifiedVec *readings, Declaring *d)
+static void declare_each(Binder *b, Node *declarator, Cond cond, const SpecifiedVec *readings,
+                         Declaring *d)
 {
 	vec_each (reading, readings) {
 		Cond own = cond_and(cond, reading->cond);
@@ -173,7 +178,8 @@ static void bind_parameters(Binder *b, Node *list, Cond cond, uint16_t flags)
 }
 
 /* `__auto_type x = e`, which names nothing until the value is known. */
-static bool declare_deduced(Binder *b, Node *node, Cond cond, const SpecifiedVec *readings, Declaring *d)
+static bool declare_deduced(Binder *b, Node *node, Cond cond, const SpecifiedVec *readings,
+                            Declaring *d)
 {
 	const Node *value = d->initializer;
 	if (!value || value->kind == N_BRACES || !(readings->items[0].flags & DECLARED_DEDUCED))
@@ -182,14 +188,17 @@ static bool declare_deduced(Binder *b, Node *node, Cond cond, const SpecifiedVec
 	types = alternatives_add(&b->types.slab, types, cond_minus(cond, alternatives_cover(types)),
 	                         type_intern(&b->types, (Type){.kind = TYPE_UNKNOWN}));
 	alternatives_each (each, types)
-		derive(b, node->init_declarator.declarator, each->cond, each->item, readings->items[0].flags, d);
+		derive(b, node->init_declarator.declarator, each->cond, each->item,
+		       readings->items[0].flags, d);
 	return true;
 }
 
-static void bind_init_declarator(Binder *b, Node *node, Cond cond, const SpecifiedVec *readings, EntityKind kind)
+static void bind_init_declarator(Binder *b, Node *node, Cond cond, const SpecifiedVec *readings,
+                                 EntityKind kind)
 {
 	Declaring d = {.kind = kind, .initializer = node->init_declarator.initializer};
-	d.flags = (d.initializer ? DECLARED_VALUE : 0) | (node->init_declarator.width ? DECLARED_BIT_FIELD : 0);
+	d.flags = (d.initializer ? DECLARED_VALUE : 0) |
+	          (node->init_declarator.width ? DECLARED_BIT_FIELD : 0);
 	Members *record = b->record;
 	b->record = NULL;
 	b->last_declared = NULL;
@@ -214,7 +223,9 @@ static void declare_anonymous_member(Binder *b, const Node *node, const Specifie
 		bool defines_tag = type->kind == TYPE_RECORD && type->name && node->end - node->first > 3;
 		if ((type->kind == TYPE_RECORD || type->kind == TYPE_TYPEDEF) && !defines_tag)
 			declare(b, NULL, reading->cond,
-			        (Declaration){.site = token_site(&b->tokens->items[node->first]), .type = type, .kind = KIND_FIELD},
+			        (Declaration){.site = token_site(&b->tokens->items[node->first]),
+			                      .type = type,
+			                      .kind = KIND_FIELD},
 			        ROLE_DEFINITION);
 	}
 }
@@ -248,10 +259,12 @@ static void bind_bodies(Binder *b, Node *node, Node *body, Cond cond, const Node
 			bind_bodies(b, node, *child, cond, own);
 		return;
 	}
-	b->function->key = &b->tokens->items[body->end - 1]; /* alternative heads often bring their own { */
+	b->function->key =
+		&b->tokens->items[body->end - 1]; /* alternative heads often bring their own { */
 	open_scope(b, b->function->key);
 	vec_each (prototype, own)
-		bind_parameters(b, (*prototype)->prototype.parameters, cond_and(cond, (*prototype)->cond), 0);
+		bind_parameters(b, (*prototype)->prototype.parameters, cond_and(cond, (*prototype)->cond),
+		                0);
 	each_child (old, node->function.old_declarations)
 		if ((*old)->kind == N_DECLARATION && cond_overlaps(cond, (*old)->cond))
 			bind_declaration_as(b, *old, cond_and(cond, (*old)->cond), KIND_PARAMETER);

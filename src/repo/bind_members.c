@@ -15,7 +15,8 @@ static void search_members(Search *s, const Alternatives *members, Cond cond, un
 	Types *types = &s->b->types;
 	alternatives_each (each, members) {
 		const Declaration *member = each->item;
-		if ((member->name && member->name != s->name) || !cond_overlaps(each->cond, types->store->scope))
+		if ((member->name && member->name != s->name) ||
+		    !cond_overlaps(each->cond, types->store->scope))
 			continue;
 		Cond both = cond_and(each->cond, cond);
 		if (member->name && both != COND_FALSE)
@@ -28,12 +29,14 @@ static void search_members(Search *s, const Alternatives *members, Cond cond, un
 		alternatives_each (record, inner) {
 			Cond defined;
 			if (((const Type *)record->item)->kind == TYPE_RECORD)
-				search_members(s, types_members(types, record->item, record->cond, &defined), record->cond, depth + 1);
+				search_members(s, types_members(types, record->item, record->cond, &defined),
+				               record->cond, depth + 1);
 		}
 	}
 }
 
-static void record_unbound(Binder *b, const Token *token, Cond cond, Role role, const Name *owner, uint16_t flags)
+static void record_unbound(Binder *b, const Token *token, Cond cond, Role role, const Name *owner,
+                           uint16_t flags)
 {
 	Occurrence occurrence = occurrence_of(b, NULL, cond, role, UNBOUND);
 	occurrence.kind = KIND_FIELD;
@@ -43,7 +46,8 @@ static void record_unbound(Binder *b, const Token *token, Cond cond, Role role, 
 }
 
 /* Returns the type of the member where the record is not ours, which is not ours either. */
-static const Alternatives *search_type(Search *s, const Token *token, const Alternative *each, Role role, Cond *complete)
+static const Alternatives *search_type(Search *s, const Token *token, const Alternative *each,
+                                       Role role, Cond *complete)
 {
 	Binder *b = s->b;
 	const Type *type = each->item;
@@ -53,17 +57,20 @@ static const Alternatives *search_type(Search *s, const Token *token, const Alte
 		search_members(s, members, each->cond, 0);
 		*complete = cond_or(*complete, defined);
 		if (members && defined != each->cond)
-			record_unbound(b, token, cond_minus(each->cond, defined), role, type->name, OCCURS_FOREIGN | OCCURS_PARTLY);
+			record_unbound(b, token, cond_minus(each->cond, defined), role, type->name,
+			               OCCURS_FOREIGN | OCCURS_PARTLY);
 		if (members || defined != COND_FALSE)
 			return NULL;
 	} else if (type->kind != TYPE_FOREIGN) {
 		return NULL;
 	}
 	record_unbound(b, token, each->cond, role, type->name, OCCURS_FOREIGN);
-	return types_one(&b->types, each->cond, type_intern(&b->types, (Type){.kind = TYPE_FOREIGN, .name = type->name}));
+	return types_one(&b->types, each->cond,
+	                 type_intern(&b->types, (Type){.kind = TYPE_FOREIGN, .name = type->name}));
 }
 
-const Alternatives *bind_member(Binder *b, Node *name, Cond cond, const Alternatives *records, Role role)
+const Alternatives *bind_member(Binder *b, Node *name, Cond cond, const Alternatives *records,
+                                Role role)
 {
 	const Alternatives *types = NULL;
 	if (!name || (cond = cond_and(cond, name->cond)) == COND_FALSE)
@@ -86,10 +93,13 @@ const Alternatives *bind_member(Binder *b, Node *name, Cond cond, const Alternat
 	if (!members && !types)
 		record_unbound(b, token, cond, role, NULL, 0);
 	alternatives_each (each, members) {
-		record_member(b->recorder, token, occurrence_of(b, each->item, each->cond, role, s.found ? BOUND : IMPLIED));
-		types = alternatives_add(&b->types.slab, types, each->cond, ((const Declaration *)each->item)->type);
+		record_member(b->recorder, token,
+		              occurrence_of(b, each->item, each->cond, role, s.found ? BOUND : IMPLIED));
+		types = alternatives_add(&b->types.slab, types, each->cond,
+		                         ((const Declaration *)each->item)->type);
 	}
-	report(b, PROBLEM_NO_MEMBER, token, cond_minus(complete, alternatives_cover(s.found)), "there is no member '%s'", NO_SITE);
+	report(b, PROBLEM_NO_MEMBER, token, cond_minus(complete, alternatives_cover(s.found)),
+	       "there is no member '%s'", NO_SITE);
 	annotate(b, name, members, types, role);
 	return types;
 }
@@ -99,7 +109,8 @@ static const Alternatives *without(Binder *b, const Alternatives *list, Cond con
 	return alternatives_set(&b->types.slab, list, cond, NULL);
 }
 
-const Alternatives *bind_designators(Binder *b, Node *list, Cond cond, const Alternatives *types, Role role)
+const Alternatives *bind_designators(Binder *b, Node *list, Cond cond, const Alternatives *types,
+                                     Role role)
 {
 	each_child (child, list) {
 		Node *node = *child;
@@ -142,7 +153,8 @@ typedef VEC(Place) Places;
 static void add_place(Places *places, Place place)
 {
 	vec_each (other, places) {
-		if (other->aggregate == place.aggregate && other->members == place.members && other->next == place.next) {
+		if (other->aggregate == place.aggregate && other->members == place.members &&
+		    other->next == place.next) {
 			other->cond = cond_or(other->cond, place.cond);
 			return;
 		}
@@ -175,15 +187,18 @@ static const Alternatives *take_subobject(Binder *b, Places *places, Cond cond)
 		Cond left = cond_and(place->cond, cond);
 		const Type *aggregate = place->aggregate;
 		if (!place->members) {
-			types = alternatives_add(&b->types.slab, types, left, aggregate->base ? aggregate->base : aggregate);
+			types = alternatives_add(&b->types.slab, types, left,
+			                         aggregate->base ? aggregate->base : aggregate);
 			add_place(&moved, *place);
 			continue;
 		}
-		add_place(&moved, (Place){cond_minus(place->cond, cond), aggregate, place->members, place->next});
+		add_place(&moved,
+		          (Place){cond_minus(place->cond, cond), aggregate, place->members, place->next});
 		for (size_t i = place->next; i < place->members->count && left != COND_FALSE; i++) {
 			const Alternative *member = &place->members->items[i];
 			Cond here = cond_and(member->cond, left);
-			types = alternatives_add(&b->types.slab, types, here, ((const Declaration *)member->item)->type);
+			types = alternatives_add(&b->types.slab, types, here,
+			                         ((const Declaration *)member->item)->type);
 			add_place(&moved, (Place){here, aggregate, place->members, i + 1});
 			left = cond_minus(left, here);
 		}
@@ -199,12 +214,14 @@ static void lose_places(Places *places, Cond cond)
 }
 
 /* After one designator the next subobject is its neighbour. After several it is not followed. */
-static void move_past_designator(Binder *b, Places *places, const Places *first, const Node *list, Cond cond)
+static void move_past_designator(Binder *b, Places *places, const Places *first, const Node *list,
+                                 Cond cond)
 {
 	lose_places(places, cond);
 	if (list->list.count != 1)
 		return;
-	const Node *name = list->list.items[0]->kind == N_AT_MEMBER ? list->list.items[0]->at_member.name : NULL;
+	const Node *name =
+		list->list.items[0]->kind == N_AT_MEMBER ? list->list.items[0]->at_member.name : NULL;
 	vec_each (start, first) {
 		Place place = {cond_and(start->cond, cond), start->aggregate, start->members, 0};
 		if (!place.members)
@@ -212,7 +229,8 @@ static void move_past_designator(Binder *b, Places *places, const Places *first,
 		alternatives_each (member, name && name->kind == N_NAME ? start->members : NULL) {
 			place.next++;
 			if (((const Declaration *)member->item)->name == token_text(token_of_node(b, name)))
-				add_place(places, (Place){cond_and(place.cond, member->cond), place.aggregate, place.members, place.next});
+				add_place(places, (Place){cond_and(place.cond, member->cond), place.aggregate,
+				                          place.members, place.next});
 		}
 	}
 }
@@ -227,9 +245,11 @@ static bool has_record(const Alternatives *types)
 
 /* A scalar for an aggregate starts on its insides without braces. That is not followed, so later
  * designators that depend on the place stay unbound. */
-static void bind_bare_value(Binder *b, Node *value, Cond cond, const Alternatives *types, Places *places)
+static void bind_bare_value(Binder *b, Node *value, Cond cond, const Alternatives *types,
+                            Places *places)
 {
-	const Alternatives *own = types_resolve(&b->types, bind_expression(b, value, cond, ROLE_READ, true));
+	const Alternatives *own =
+		types_resolve(&b->types, bind_expression(b, value, cond, ROLE_READ, true));
 	types = types_resolve(&b->types, types);
 	alternatives_each (each, types) {
 		TypeKind kind = ((const Type *)each->item)->kind;
@@ -255,7 +275,8 @@ static void bind_braces(Binder *b, Node *items, Cond cond, const Alternatives *t
 		Cond own = cond_and(cond, item->cond);
 		if (item->kind == N_DESIGNATED) {
 			Node *list = item->designated.designators;
-			bind_initializer(b, item->designated.value, own, bind_designators(b, list, own, types, ROLE_WRITE));
+			bind_initializer(b, item->designated.value, own,
+			                 bind_designators(b, list, own, types, ROLE_WRITE));
 			move_past_designator(b, &places, &first, list, own);
 		} else if (follows_places && item->kind != N_BRACES) {
 			bind_bare_value(b, item, own, take_subobject(b, &places, own), &places);

@@ -256,6 +256,8 @@ static const Declaration *keep_declaration(Binder *b, const Declaration *declara
 	key.flags = declaration->flags;
 	if (!b->scopes.count && b->types.store->current)
 		return pool_intern(&b->types.scope->declarations, &key, sizeof key);
+	if (!b->scopes.count)
+		return memory_copy(&key, sizeof key);
 	return memcpy(slab_alloc(&b->types.slab, sizeof key), &key, sizeof key);
 }
 

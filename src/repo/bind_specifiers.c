@@ -1,5 +1,6 @@
 /* Specifiers, with the structs, enums and attributes among them. The configurations are split only
- * by the specifiers that change a type or a storage class, and are joined again where they agree. */
+ * by the specifiers that change a type or a storage class, and are joined again where they agree.
+ */
 #include "repo/binder.h"
 
 #include "base/hash.h"
@@ -15,28 +16,36 @@ typedef struct {
 
 uint8_t qualifier_of(TokenKind kind)
 {
-	static const uint8_t bits[TOKEN_KIND_COUNT] = {[T_CONST] = QUALIFIER_CONST, [T_VOLATILE] = QUALIFIER_VOLATILE,
-	                                               [T_RESTRICT] = QUALIFIER_RESTRICT, [T_ATOMIC] = QUALIFIER_ATOMIC};
+	static const uint8_t bits[TOKEN_KIND_COUNT] = {[T_CONST] = QUALIFIER_CONST,
+	                                               [T_VOLATILE] = QUALIFIER_VOLATILE,
+	                                               [T_RESTRICT] = QUALIFIER_RESTRICT,
+	                                               [T_ATOMIC] = QUALIFIER_ATOMIC};
 	return bits[kind];
 }
 
 static Effect keyword_effect(Binder *b, const Node *keyword)
 {
-	static const uint16_t flags[TOKEN_KIND_COUNT] = {
-		[T_TYPEDEF] = DECLARED_TYPEDEF, [T_EXTERN] = DECLARED_EXTERN, [T_STATIC] = DECLARED_STATIC,
-		[T_REGISTER] = DECLARED_REGISTER, [T_THREAD_LOCAL] = DECLARED_THREAD_LOCAL,
-		[T_INLINE] = DECLARED_INLINE, [T_AUTO] = DECLARED_DEDUCED, [T_AUTO_TYPE] = DECLARED_DEDUCED};
+	static const uint16_t flags[TOKEN_KIND_COUNT] = {[T_TYPEDEF] = DECLARED_TYPEDEF,
+	                                                 [T_EXTERN] = DECLARED_EXTERN,
+	                                                 [T_STATIC] = DECLARED_STATIC,
+	                                                 [T_REGISTER] = DECLARED_REGISTER,
+	                                                 [T_THREAD_LOCAL] = DECLARED_THREAD_LOCAL,
+	                                                 [T_INLINE] = DECLARED_INLINE,
+	                                                 [T_AUTO] = DECLARED_DEDUCED,
+	                                                 [T_AUTO_TYPE] = DECLARED_DEDUCED};
 	static const uint16_t basics[TOKEN_KIND_COUNT] = {
-		[T_VOID] = BASIC_VOID, [T_BOOL] = BASIC_BOOL, [T_CHAR] = BASIC_CHAR, [T_SHORT] = BASIC_SHORT,
-		[T_INT] = BASIC_INT, [T_LONG] = BASIC_LONG, [T_FLOAT] = BASIC_FLOAT, [T_DOUBLE] = BASIC_DOUBLE,
-		[T_SIGNED] = BASIC_SIGNED, [T_UNSIGNED] = BASIC_UNSIGNED, [T_COMPLEX] = BASIC_COMPLEX,
-		[T_OTHER_TYPE] = BASIC_OTHER};
-	Effect effect = {flags[keyword->op], basics[keyword->op], qualifier_of(keyword->op), NULL, NULL};
+		[T_VOID] = BASIC_VOID,         [T_BOOL] = BASIC_BOOL,       [T_CHAR] = BASIC_CHAR,
+		[T_SHORT] = BASIC_SHORT,       [T_INT] = BASIC_INT,         [T_LONG] = BASIC_LONG,
+		[T_FLOAT] = BASIC_FLOAT,       [T_DOUBLE] = BASIC_DOUBLE,   [T_SIGNED] = BASIC_SIGNED,
+		[T_UNSIGNED] = BASIC_UNSIGNED, [T_COMPLEX] = BASIC_COMPLEX, [T_OTHER_TYPE] = BASIC_OTHER};
+	Effect effect = {flags[keyword->op], basics[keyword->op], qualifier_of(keyword->op), NULL,
+	                 NULL};
 	const Token *token = token_of_node(b, keyword);
 	if (keyword->op == T_OTHER_TYPE)
 		effect.type = type_intern(&b->types, (Type){.kind = TYPE_BASIC, .name = token_text(token)});
 	if (token->kind == T_IDENTIFIER) /* a soft keyword */
-		record_occurrence(b->recorder, token, occurrence_of(b, NULL, keyword->cond, ROLE_READ, UNBOUND));
+		record_occurrence(b->recorder, token,
+		                  occurrence_of(b, NULL, keyword->cond, ROLE_READ, UNBOUND));
 	return effect;
 }
 
@@ -73,7 +82,8 @@ static void apply(SpecifiedVec *all, Cond cond, Effect effect)
 		Specified *changed = &all->items[i];
 		changed->cond = part;
 		changed->flags |= effect.flags;
-		changed->basic |= effect.basic | (changed->basic & effect.basic & BASIC_LONG ? BASIC_LONG_LONG : 0);
+		changed->basic |=
+			effect.basic | (changed->basic & effect.basic & BASIC_LONG ? BASIC_LONG_LONG : 0);
 		changed->qualifiers |= effect.qualifiers;
 		changed->type = effect.type ? effect.type : changed->type;
 		changed->guess = changed->guess ? changed->guess : effect.guess;
@@ -103,8 +113,9 @@ static const Alternatives *typedef_types(Binder *b, Node *node, Cond cond)
 		left = cond_minus(left, each->cond);
 	}
 	if (left != COND_FALSE)
-		types = alternatives_add(&b->types.slab, types, left,
-		                         type_intern(&b->types, (Type){.kind = TYPE_TYPEDEF, .name = token_text(token)}));
+		types = alternatives_add(
+			&b->types.slab, types, left,
+			type_intern(&b->types, (Type){.kind = TYPE_TYPEDEF, .name = token_text(token)}));
 	annotate(b, node, declarations, types, ROLE_READ);
 	return types;
 }
@@ -113,7 +124,8 @@ static const Alternatives *typedef_types(Binder *b, Node *node, Cond cond)
 static const Type *bind_unknown_word(Binder *b, Node *node, Cond cond)
 {
 	const Token *token = token_of_node(b, node);
-	bool is_reserved = string_starts(token_text(token)->text, "__"); /* another compiler's keyword */
+	bool is_reserved =
+		string_starts(token_text(token)->text, "__"); /* another compiler's keyword */
 	b->quiet += is_reserved;
 	use_name(b, token, cond, node->unknown_word.arguments ? ROLE_CALL : ROLE_READ);
 	b->quiet += !is_reserved;
@@ -126,7 +138,8 @@ static const Type *bind_unknown_word(Binder *b, Node *node, Cond cond)
 
 static bool is_attribute(const Name *name, const char *list)
 {
-	bool wrapped = name->length > 4 && string_starts(name->text, "__") && string_ends(name->text, "__");
+	bool wrapped =
+		name->length > 4 && string_starts(name->text, "__") && string_ends(name->text, "__");
 	size_t length = name->length - (wrapped ? 4 : 0);
 	const char *word = name->text + (wrapped ? 2 : 0);
 	for (const char *at = list; *at; at += strcspn(at, " ") + 1)
@@ -170,7 +183,9 @@ static void bind_attribute(Binder *b, Node *node, Cond cond)
 		return;
 	if (is_attribute(name, "alias ifunc weakref "))
 		node_walk(arguments, bind_name_in_string, b);
-	bool takes_word = is_attribute(name, "format mode access availability enum_extensibility ownership_returns ownership_takes ");
+	bool takes_word = is_attribute(
+		name,
+		"format mode access availability enum_extensibility ownership_returns ownership_takes ");
 	b->quiet++;
 	each_child (argument, arguments) {
 		bool is_word = (*argument)->kind == N_IDENTIFIER && (*argument)->first == arguments->first;
@@ -255,7 +270,8 @@ static Members members_of(Binder *b, const Node *node, Node *tag, Node *declarat
 		return (Members){.owner = b->record->owner, .link = b->record->link};
 	members.owner = token ? token_text(token) : NULL;
 	if (token && !b->scopes.count && (tag || !b->record))
-		members.link = scope_link(b, token, tag ? &b->types.scope->tags : &b->types.scope->ordinary);
+		members.link =
+			scope_link(b, token, tag ? &b->types.scope->tags : &b->types.scope->ordinary);
 	else if (token && !b->scopes.count)
 		members.link = lexeme_site(token->lexeme);
 	return members;
@@ -271,7 +287,9 @@ static void bind_enumerators(Binder *b, Node *node, Cond cond, const Name *owner
 		if (item->kind != N_ENUMERATOR || own == COND_FALSE)
 			continue;
 		bind_value(b, item->enumerator.value, own);
-		declare(b, item->enumerator.name, own, (Declaration){.owner = owner, .type = type, .kind = KIND_ENUMERATOR}, ROLE_DEFINITION);
+		declare(b, item->enumerator.name, own,
+		        (Declaration){.owner = owner, .type = type, .kind = KIND_ENUMERATOR},
+		        ROLE_DEFINITION);
 	}
 }
 
@@ -283,11 +301,14 @@ static const Alternatives *use_tag(Binder *b, Node *tag, Cond cond, Type type, b
 	const Alternatives *locals = lookup_local_tag(b, type.name, cond);
 	const Alternatives *types = NULL;
 	alternatives_each (each, locals) {
-		record_occurrence(b->recorder, token, occurrence_of(b, each->item, each->cond, ROLE_READ, BOUND));
-		types = alternatives_add(&b->types.slab, types, each->cond, ((const Declaration *)each->item)->type);
+		record_occurrence(b->recorder, token,
+		                  occurrence_of(b, each->item, each->cond, ROLE_READ, BOUND));
+		types = alternatives_add(&b->types.slab, types, each->cond,
+		                         ((const Declaration *)each->item)->type);
 	}
 	Cond left = cond_minus(cond, alternatives_cover(locals));
-	Occurrence occurrence = occurrence_of(b, NULL, left, stands_alone ? ROLE_DECLARATION : ROLE_READ, BOUND);
+	Occurrence occurrence =
+		occurrence_of(b, NULL, left, stands_alone ? ROLE_DECLARATION : ROLE_READ, BOUND);
 	occurrence.kind = KIND_TAG;
 	occurrence.flags |= OCCURS_FILE_SCOPE;
 	record_occurrence(b->recorder, token, occurrence);
@@ -296,17 +317,21 @@ static const Alternatives *use_tag(Binder *b, Node *tag, Cond cond, Type type, b
 	return types;
 }
 
-static const Alternatives *bind_tagged(Binder *b, Node *node, Node *tag, Node *declarators, Cond cond)
+static const Alternatives *bind_tagged(Binder *b, Node *node, Node *tag, Node *declarators,
+                                       Cond cond)
 {
 	const Alternatives *types = NULL;
 	if (tag && tag->kind == N_CHOICE) {
 		each_child (child, tag)
 			if (cond_overlaps(cond, (*child)->cond))
-				types = types_join(&b->types, types, bind_tagged(b, node, *child, declarators, cond_and(cond, (*child)->cond)));
+				types = types_join(
+					&b->types, types,
+					bind_tagged(b, node, *child, declarators, cond_and(cond, (*child)->cond)));
 		return types;
 	}
 	bool is_enum = node->kind == N_ENUM;
-	Type type = {.kind = is_enum ? TYPE_ENUM : TYPE_RECORD, .is_union = node->op == T_UNION,
+	Type type = {.kind = is_enum ? TYPE_ENUM : TYPE_RECORD,
+	             .is_union = node->op == T_UNION,
 	             .name = tag ? token_text(token_of_node(b, tag)) : NULL};
 	if (!(is_enum ? node->enumeration.enumerators : node->record.members))
 		return tag ? use_tag(b, tag, cond, type, node == b->lone_tag) : NULL;
@@ -314,7 +339,8 @@ static const Alternatives *bind_tagged(Binder *b, Node *node, Node *tag, Node *d
 	Members members = is_enum ? (Members){0} : members_of(b, node, tag, declarators);
 	type.record = is_enum ? NULL : record_for(b, node, type.name);
 	if (tag)
-		declare(b, tag, cond, (Declaration){.type = type_intern(&b->types, type), .kind = KIND_TAG}, ROLE_DEFINITION);
+		declare(b, tag, cond, (Declaration){.type = type_intern(&b->types, type), .kind = KIND_TAG},
+		        ROLE_DEFINITION);
 	if (is_enum)
 		bind_enumerators(b, node, cond, type.name);
 	else
@@ -334,8 +360,9 @@ static void bind_specifier(Binder *b, Node *node, Node *declarators, Cond cond, 
 		apply(all, cond, (Effect){.guess = bind_unknown_word(b, node, cond)});
 	} else if (node->kind == N_TYPEOF) {
 		const Alternatives *types = bind_unevaluated(b, node->type_of.operand, cond, true);
-		apply(all, cond, (Effect){.guess = type_intern(&b->types, (Type){.kind = TYPE_UNKNOWN}),
-		                          .qualifiers = qualifier_of(node->op)});
+		apply(all, cond,
+		      (Effect){.guess = type_intern(&b->types, (Type){.kind = TYPE_UNKNOWN}),
+		               .qualifiers = qualifier_of(node->op)});
 		apply_types(all, types);
 	} else if (node->kind == N_RECORD || node->kind == N_ENUM) {
 		bind_attributes(b, node->record.attributes, cond);
@@ -355,7 +382,8 @@ static void settle_type(Binder *b, Specified *specified)
 	if (type.kind == TYPE_BASIC)
 		type.basic |= specified->basic;
 	if (!specified->type && !specified->basic)
-		type = specified->guess ? *specified->guess : (Type){.kind = TYPE_BASIC, .basic = BASIC_INT};
+		type =
+			specified->guess ? *specified->guess : (Type){.kind = TYPE_BASIC, .basic = BASIC_INT};
 	type.qualifiers |= specified->qualifiers;
 	specified->type = type_intern(&b->types, type);
 }

@@ -24,11 +24,13 @@ OffsetVec word_offsets(const Source *source, Span within, const Name *word)
 	OffsetVec offsets = {0};
 	const char *text = source->text;
 	const char *end = text + within.end;
-	for (const char *at = text + within.start; (at = memmem(at, (size_t)(end - at), word->text, word->length)); at++) {
+	for (const char *at = text + within.start;
+	     (at = memmem(at, (size_t)(end - at), word->text, word->length)); at++) {
 		size_t before = (size_t)(at - text);
 		bool follows_flag = before >= 2 && (at[-2] == '-' || at[-2] == '/') && strchr("DU", at[-1]);
 		bool follows_escape = before >= 2 && at[-2] == '\\';
-		if ((!before || !is_word_byte(at[-1]) || follows_flag || follows_escape) && !is_word_byte(at[word->length]))
+		if ((!before || !is_word_byte(at[-1]) || follows_flag || follows_escape) &&
+		    !is_word_byte(at[word->length]))
 			vec_push(&offsets, (uint32_t)before);
 	}
 	return offsets;
@@ -46,11 +48,16 @@ EntityKind kind_by_context(const LexedFile *file, const Lexeme *lexeme)
 
 static Occurrence occurrence_at(const Scan *scan, const Lexeme *lexeme, Role role)
 {
-	return (Occurrence){.name = lexeme->text, .site = lexeme_site(lexeme), .length = lexeme->length, .cond = COND_TRUE,
-	                    .kind = (uint8_t)kind_by_context(scan->file, lexeme), .role = (uint8_t)role};
+	return (Occurrence){.name = lexeme->text,
+	                    .site = lexeme_site(lexeme),
+	                    .length = lexeme->length,
+	                    .cond = COND_TRUE,
+	                    .kind = (uint8_t)kind_by_context(scan->file, lexeme),
+	                    .role = (uint8_t)role};
 }
 
-static void leave_loose(Scan *scan, Occurrence occurrence, DoubtKind kind, const char *reason, EntityVec candidates)
+static void leave_loose(Scan *scan, Occurrence occurrence, DoubtKind kind, const char *reason,
+                        EntityVec candidates)
 {
 	vec_push(&scan->resolution->loose, (Loose){occurrence, reason, kind, candidates});
 }
@@ -66,7 +73,8 @@ static bool add_if_parameter(Scan *scan, const Macro *macro, const Lexeme *lexem
 	if (scan->macro != macro)
 		scan->parameter = entity_new(scan->resolution);
 	scan->macro = macro;
-	Occurrence occurrence = occurrence_at(scan, lexeme, lexeme == declared ? ROLE_DEFINITION : ROLE_READ);
+	Occurrence occurrence =
+		occurrence_at(scan, lexeme, lexeme == declared ? ROLE_DEFINITION : ROLE_READ);
 	occurrence.kind = KIND_MACRO_PARAMETER;
 	occurrence.certainty = BOUND;
 	occurrence.declaration = lexeme_site(declared);
@@ -81,13 +89,15 @@ static EntityVec candidates_in(const Resolution *r, uint32_t spaces, Site site)
 	EntityVec candidates = {0};
 	vec_each (each, &r->entities) {
 		const Entity *entity = *each;
-		if (!(resolved_of(entity)->spaces & spaces) || entity->kind == KIND_MACRO_PARAMETER || entity->kind == KIND_UNKNOWN)
+		if (!(resolved_of(entity)->spaces & spaces) || entity->kind == KIND_MACRO_PARAMETER ||
+		    entity->kind == KIND_UNKNOWN)
 			continue;
 		bool is_local = !entity->file_scope && entity->kind != KIND_FIELD;
 		bool is_private = !entity->external && resolved_of(entity)->homes.count == 1 &&
 		                  project_class(entity->site.file) == FILE_C && entity->kind != KIND_FIELD;
 		bool is_prototype = entity->occurrences.items[0].flags & OCCURS_PROTOTYPE;
-		if (!is_prototype && (is_local || is_private ? entity->site.file == site.file : entity_reaches(entity, site)))
+		if (!is_prototype && (is_local || is_private ? entity->site.file == site.file
+		                                             : entity_reaches(entity, site)))
 			vec_push(&candidates, entity);
 	}
 	return candidates;
@@ -103,7 +113,8 @@ static bool declares_in_body(const Macro *macro, const Name *name)
 			before--;
 		bool follows_type = (before->kind >= T_IDENTIFIER && before->kind <= T_TYPEOF) ||
 		                    (before->kind == T_RPAREN && at[1].kind == T_ASSIGN);
-		bool is_product = before != at - 1 && before->kind == T_IDENTIFIER && at[1].kind != T_ASSIGN;
+		bool is_product =
+			before != at - 1 && before->kind == T_IDENTIFIER && at[1].kind != T_ASSIGN;
 		if (at->text == name && follows_type && !is_product &&
 		    (at[1].kind == T_ASSIGN || at[1].kind == T_SEMICOLON || at[1].kind == T_COMMA))
 			return true;
@@ -119,11 +130,13 @@ static void sort_out_body(Scan *scan, const Macro *macro, const Lexeme *lexeme)
 		return;
 	Occurrence o = occurrence_at(scan, lexeme, after == T_LPAREN ? ROLE_CALL : ROLE_READ);
 	o.flags = OCCURS_IN_BODY;
-	EntityVec candidates = candidates_in(scan->resolution, 1U << space_of(o.kind) | 1U << SPACE_MACRO, o.site);
+	EntityVec candidates =
+		candidates_in(scan->resolution, 1U << space_of(o.kind) | 1U << SPACE_MACRO, o.site);
 	bool is_sure = !declares_in_body(macro, lexeme->text);
 	/* A whole argument may be a member for all we know, as in offsetof, and so may a whole body. */
-	bool stands_alone = (lexeme[-1].kind == T_COMMA && (after == T_RPAREN || after == T_COMMA)) ||
-	                    (lexeme == macro->body && (is_last || after == T_DOT || after == T_LBRACKET));
+	bool stands_alone =
+		(lexeme[-1].kind == T_COMMA && (after == T_RPAREN || after == T_COMMA)) ||
+		(lexeme == macro->body && (is_last || after == T_DOT || after == T_LBRACKET));
 	if (!candidates.count && o.kind == KIND_UNKNOWN && stands_alone) {
 		candidates = candidates_in(scan->resolution, 1U << SPACE_FIELD, o.site);
 		is_sure = false;
@@ -153,36 +166,47 @@ static void sort_out_directive(Scan *scan, const Directive *directive, const Lex
 	else if (macro && !add_if_parameter(scan, macro, lexeme))
 		sort_out_body(scan, macro, lexeme);
 	else if (directive->kind < DIRECTIVE_ELSE || directive->kind == DIRECTIVE_UNDEF)
-		sort_out_macro_name(scan, lexeme, directive->kind == DIRECTIVE_UNDEF ? ROLE_WRITE : ROLE_TEST);
+		sort_out_macro_name(scan, lexeme,
+		                    directive->kind == DIRECTIVE_UNDEF ? ROLE_WRITE : ROLE_TEST);
 	else if (directive->kind == DIRECTIVE_PRAGMA)
-		leave_loose(scan, occurrence_at(scan, lexeme, ROLE_READ), DOUBT_MENTION, "in a pragma", (EntityVec){0});
+		leave_loose(scan, occurrence_at(scan, lexeme, ROLE_READ), DOUBT_MENTION, "in a pragma",
+		            (EntityVec){0});
 }
 
 static bool is_assembly_text(const LexedFile *file, const Lexeme *string)
 {
 	const Lexeme *at = string;
-	while (at > file->lexemes && string - at < ASM_REACH && (at->kind == T_STRING || at->kind == T_IDENTIFIER))
+	while (at > file->lexemes && string - at < ASM_REACH &&
+	       (at->kind == T_STRING || at->kind == T_IDENTIFIER))
 		at--;
 	if (at->kind != T_LPAREN)
 		return false;
 	do
 		at -= at > file->lexemes;
-	while (at > file->lexemes && (at->kind == T_VOLATILE || at->kind == T_GOTO || at->kind == T_INLINE));
-	return at->kind == T_ASM && (at == file->lexemes || at[-1].kind != T_RPAREN || at->flags & LEXEME_LINE_START);
+	while (at > file->lexemes &&
+	       (at->kind == T_VOLATILE || at->kind == T_GOTO || at->kind == T_INLINE));
+	return at->kind == T_ASM &&
+	       (at == file->lexemes || at[-1].kind != T_RPAREN || at->flags & LEXEME_LINE_START);
 }
 
 /* The word within a string or after an apostrophe. */
 static void sort_out_inner_word(Scan *scan, const Lexeme *lexeme, uint32_t offset)
 {
 	Resolution *r = scan->resolution;
-	Occurrence o = {.name = r->name, .site = {lexeme->file, offset}, .length = r->name->length, .cond = COND_TRUE, .role = ROLE_READ};
+	Occurrence o = {.name = r->name,
+	                .site = {lexeme->file, offset},
+	                .length = r->name->length,
+	                .cond = COND_TRUE,
+	                .role = ROLE_READ};
 	if (lexeme->kind == T_STRAY && !(lexeme->flags & LEXEME_DIRECTIVE))
 		leave_loose(scan, o, DOUBT_MENTION, "in text that is not C", (EntityVec){0});
-	if (lexeme->kind != T_STRING || scan->file->source->text[offset - 1] == '[' || !is_assembly_text(scan->file, lexeme))
+	if (lexeme->kind != T_STRING || scan->file->source->text[offset - 1] == '[' ||
+	    !is_assembly_text(scan->file, lexeme))
 		return;
 	EntityVec symbols = {0};
 	vec_each (entity, &r->entities)
-		if ((*entity)->file_scope && ((*entity)->kind == KIND_FUNCTION || (*entity)->kind == KIND_VARIABLE) &&
+		if ((*entity)->file_scope &&
+		    ((*entity)->kind == KIND_FUNCTION || (*entity)->kind == KIND_VARIABLE) &&
 		    ((*entity)->external || entity_reaches(*entity, o.site)))
 			vec_push(&symbols, *entity);
 	if (symbols.count)
@@ -207,7 +231,8 @@ static void scan_file(Resolution *r, const Name *name)
 			sort_out_directive(&scan, lexed_directive_at(file, lexeme->offset), lexeme);
 		else
 			leave_loose(&scan, occurrence_at(&scan, lexeme, ROLE_READ), DOUBT_UNRESOLVED,
-			            "in a branch for another language, or in text that is never compiled", (EntityVec){0});
+			            "in a branch for another language, or in text that is never compiled",
+			            (EntityVec){0});
 	}
 	OffsetVec offsets = word_offsets(file->source, (Span){name, 0, file->source->size}, r->name);
 	vec_each (offset, &offsets) {

@@ -42,7 +42,7 @@ typedef struct {
 	Site site;
 	uint64_t instance; /* tells the expansions of one macro apart */
 	bool is_local;     /* of block scope: its cell is not part of the Store */
-	Cell members; /* Declarations, in order */
+	Cell members;      /* Declarations, in order */
 } Record;
 
 /* Interned: equal types are one pointer. */
@@ -50,7 +50,7 @@ typedef struct Type {
 	uint8_t kind; /* TypeKind */
 	uint8_t qualifiers;
 	bool is_union;
-	bool is_local; /* it refers to a record of block scope */
+	bool is_local;  /* it refers to a record of block scope */
 	uint16_t basic; /* the specifiers as written */
 	const struct Type *base;
 	const Name *name;

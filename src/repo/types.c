@@ -21,7 +21,8 @@ const Type *type_intern(Types *types, Type type)
 
 const Type *type_derived(Types *types, TypeKind kind, const Type *base, uint8_t qualifiers)
 {
-	return type_intern(types, (Type){.kind = (uint8_t)kind, .qualifiers = qualifiers, .base = base});
+	return type_intern(types,
+	                   (Type){.kind = (uint8_t)kind, .qualifiers = qualifiers, .base = base});
 }
 
 const Type *type_qualified(Types *types, const Type *type, uint8_t qualifiers)
@@ -72,7 +73,8 @@ static void resolve(Resolution *r, const Type *type, Cond cond, uint8_t qualifie
 {
 	Types *types = r->types;
 	if (type->kind != TYPE_TYPEDEF) {
-		r->found = alternatives_add(&types->slab, r->found, cond, type_qualified(types, type, qualifiers));
+		r->found =
+			alternatives_add(&types->slab, r->found, cond, type_qualified(types, type, qualifiers));
 		return;
 	}
 	if (depth > TYPEDEF_CHAIN_LIMIT || ++r->visits > TYPEDEF_VISIT_LIMIT)
@@ -83,7 +85,8 @@ static void resolve(Resolution *r, const Type *type, Cond cond, uint8_t qualifie
 		return;
 	}
 	bool elsewhere;
-	const Alternatives *all = store_read(types->store, table_cell(&types->scope->ordinary, type->name));
+	const Alternatives *all =
+		store_read(types->store, table_cell(&types->scope->ordinary, type->name));
 	const Alternatives *declarations = types_narrow(types, all, cond, &elsewhere);
 	alternatives_each (each, declarations) {
 		const Declaration *declaration = each->item;
@@ -140,7 +143,8 @@ const Alternatives *types_target(Types *types, const Alternatives *list, bool is
 {
 	const Alternatives *targets = NULL;
 	/* What is called is a function or a pointer to one. */
-	const Alternatives *resolved = types_resolve(types, is_call ? types_target(types, list, false) : list);
+	const Alternatives *resolved =
+		types_resolve(types, is_call ? types_target(types, list, false) : list);
 	alternatives_each (each, resolved) {
 		const Type *type = each->item;
 		const Type *target = type->kind == TYPE_FOREIGN ? type : type->base;
@@ -165,7 +169,8 @@ const Alternatives *tree_members(const Tree *tree, const Type *type, Cond cond)
 {
 	Cond defined;
 	bool elsewhere;
-	const Alternatives *all = type->kind == TYPE_RECORD ? types_members(tree->types, type, cond, &defined) : NULL;
+	const Alternatives *all =
+		type->kind == TYPE_RECORD ? types_members(tree->types, type, cond, &defined) : NULL;
 	const Alternatives *members = types_narrow(tree->types, all, cond, &elsewhere);
 	return elsewhere ? NULL : members;
 }

@@ -25,7 +25,8 @@ const Type *type_qualified(Types *types, const Type *type, uint8_t qualifiers);
 
 /* The part of a list that is feasible under `cond`. If there is none, and the list has items
  * elsewhere in the store's scope, all of those under `cond`, with `*elsewhere` set. */
-const Alternatives *types_narrow(Types *types, const Alternatives *list, Cond cond, bool *elsewhere);
+const Alternatives *types_narrow(Types *types, const Alternatives *list, Cond cond,
+                                 bool *elsewhere);
 
 /* Follows typedefs. */
 const Alternatives *types_resolve(Types *types, const Alternatives *list);
