@@ -166,7 +166,9 @@ const Lexeme *print_source(const Claims *claims, const LexedFile *file, Text *te
 	const char *source = file->source->text;
 	uint32_t next = 0; /* directive */
 	uint32_t printed = 0;
-	uint32_t reach = 0;
+	/* A header in another language is one skipped branch, which is logged at its end. */
+	Site end_of_file = {file->source->file, file->source->size};
+	uint32_t reach = map_get(&claims->branches, site_key(end_of_file)) ? end_of_file.offset : 0;
 	for (uint32_t i = 0; i < file->lexeme_count; i++) {
 		const Lexeme *lexeme = &file->lexemes[i];
 		const Span *span = map_get(&claims->spans, site_key(lexeme_site(lexeme)));

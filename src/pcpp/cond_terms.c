@@ -5,10 +5,8 @@
 
 #include <string.h>
 
-enum {
-	TERM_LIMIT = 64,
-	WORK_LIMIT = 1 << 21, /* nodes times values: about the steps of one pass over the variables */
-};
+/* In nodes times values, which is about the steps of one pass over the variables. */
+enum { WORK_LIMIT = 1 << 18 };
 
 typedef VEC(Variable) VariableVec;
 
@@ -316,7 +314,7 @@ static int compare_terms(const void *left, const void *right)
 	return (a->count > b->count) - (a->count < b->count);
 }
 
-Cover cover_of(Cond cond, size_t (*length)(Literal literal))
+Cover cover_of(Cond cond, size_t most, size_t (*length)(Literal literal))
 {
 	Cover cover = {0};
 	VariableVec variables = variables_of(cond);
@@ -325,11 +323,11 @@ Cover cover_of(Cond cond, size_t (*length)(Literal literal))
 		vec_push(&cover.terms, path_term(&variables, cond));
 		return cover;
 	}
+	size_t affordable = WORK_LIMIT / (work ? work : 1);
 	Cond left = cond;
-	while (left != COND_FALSE && cover.terms.count < TERM_LIMIT && work <= WORK_LIMIT) {
+	while (left != COND_FALSE && cover.terms.count < most && cover.terms.count < affordable) {
 		vec_push(&cover.terms, maximal_term(&variables, cond, left));
 		left = cond_minus(left, term_cond(&vec_last(&cover.terms)));
-		work += pass_cost(left, &variables);
 	}
 	cover.whole = left == COND_FALSE;
 	cover.terms = tidy(&cover.terms, length);

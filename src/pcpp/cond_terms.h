@@ -50,8 +50,8 @@ Cond cond_as_tested(Cond cond);
  * or `L || rest` (COND_TRUE), and leaves the rest. */
 Term take_common(Cond *cond, Cond deciding);
 
-/* Few terms whose union is the condition. `length` says what a literal costs. */
-Cover cover_of(Cond cond, size_t (*length)(Literal literal));
+/* Few terms, up to `most`, whose union is the condition. `length` says what a literal costs. */
+Cover cover_of(Cond cond, size_t most, size_t (*length)(Literal literal));
 
 /* One term within the condition, that defines few options. Empty for a constant. */
 Term plainest_term(Cond cond);

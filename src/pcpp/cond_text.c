@@ -12,7 +12,8 @@
 #include <inttypes.h>
 #include <string.h>
 
-enum { MESSAGE_LENGTH_LIMIT = 300, SOURCE_LENGTH_LIMIT = 4000 };
+enum { MESSAGE_LENGTH_LIMIT = 300, MESSAGE_TERM_LIMIT = 16 };
+enum { SOURCE_LENGTH_LIMIT = 4000, SOURCE_TERM_LIMIT = 64 };
 
 typedef enum { JOIN_NONE, JOIN_AND, JOIN_OR } Join;
 
@@ -205,10 +206,10 @@ static Phrase terms_phrase(const TermVec *terms, Join outer)
 }
 
 /* Clears `whole` if the text covers only part of the condition. */
-static Phrase covered_phrase(Cond cond, bool *whole)
+static Phrase covered_phrase(Cond cond, size_t terms, bool *whole)
 {
-	Cover positive = cover_of(cond, literal_length);
-	Cover negative = cover_of(cond_not(cond), literal_length);
+	Cover positive = cover_of(cond, terms, literal_length);
+	Cover negative = cover_of(cond_not(cond), terms, literal_length);
 	if (!positive.whole && negative.whole)
 		return terms_phrase(&negative.terms, JOIN_AND);
 	Phrase phrase = terms_phrase(&positive.terms, JOIN_OR);
@@ -219,34 +220,34 @@ static Phrase covered_phrase(Cond cond, bool *whole)
 	return negative.whole ? shorter(phrase, terms_phrase(&negative.terms, JOIN_AND)) : phrase;
 }
 
-static Phrase cond_phrase(Cond cond, bool *whole)
+static Phrase cond_phrase(Cond cond, size_t terms, bool *whole)
 {
 	Term common = take_common(&cond, COND_FALSE);
 	Join how = common.count ? JOIN_AND : JOIN_OR;
 	if (!common.count)
 		common = take_common(&cond, COND_TRUE);
 	if (!common.count)
-		return covered_phrase(cond, whole);
+		return covered_phrase(cond, terms, whole);
 	Phrase phrase = {0};
 	vec_each (literal, &common)
 		phrase = join(how, phrase, literal_phrase(*literal));
 	bool constant = cond == COND_TRUE || cond == COND_FALSE;
-	return constant ? phrase : join(how, phrase, cond_phrase(cond, whole));
+	return constant ? phrase : join(how, phrase, cond_phrase(cond, terms, whole));
 }
 
-static const char *describe(Cond cond, bool *whole)
+static const char *describe(Cond cond, size_t terms, bool *whole)
 {
 	*whole = true;
 	cond = cond_as_tested(cond);
 	if (cond == COND_TRUE || cond == COND_FALSE)
 		return cond == COND_TRUE ? "1" : "0";
-	return cond_phrase(cond, whole).text;
+	return cond_phrase(cond, terms, whole).text;
 }
 
 const char *cond_text(Cond cond)
 {
 	bool whole = true;
-	const char *text = describe(cond, &whole);
+	const char *text = describe(cond, MESSAGE_TERM_LIMIT, &whole);
 	if (strlen(text) <= MESSAGE_LENGTH_LIMIT)
 		return text;
 	size_t cut = MESSAGE_LENGTH_LIMIT;
@@ -269,7 +270,7 @@ static Cond not_forced(void *context, Atom atom)
 const char *cond_source_text(Cond cond)
 {
 	bool whole = true;
-	const char *text = describe(cond_substitute(cond, not_forced, NULL), &whole);
+	const char *text = describe(cond_substitute(cond, not_forced, NULL), SOURCE_TERM_LIMIT, &whole);
 	return whole && strlen(text) <= SOURCE_LENGTH_LIMIT ? text : NULL;
 }
 

@@ -16,10 +16,10 @@ typedef struct {
 } Digest;
 
 typedef struct {
-	Problem problem; /* `cond` is where it counts */
-	const char *condition;
+	Problem problem;
+	Cond counted; /* where the compiler sees it, with no #error and no missing header in the way */
+	Cond shown;   /* the same without those, which need not be said */
 	const Name *unit;
-	Cond last_seen; /* the problem's whole condition, when it last counted */
 } Found;
 
 typedef struct {
@@ -81,19 +81,6 @@ static uint64_t problem_key(const Problem *problem)
 	return hash_mix(hash_mix(hash_mix(0, site_key(problem->site)), problem->kind), map_key(name));
 }
 
-static size_t condition_length(const char *condition)
-{
-	return condition ? strlen(condition) : 0;
-}
-
-/* What the unit rules out anyway need not be said. */
-static const char *shortest_condition(Cond cond, Cond allowed)
-{
-	const char *whole = cond_text_or_null(cond);
-	const char *within = cond_text_or_null(cond_given(cond, allowed));
-	return condition_length(within) < condition_length(whole) ? within : whole;
-}
-
 static void keep_shortest(Checker *checker, Found candidate)
 {
 	uint64_t key = problem_key(&candidate.problem);
@@ -102,10 +89,9 @@ static void keep_shortest(Checker *checker, Found candidate)
 		found = memory_copy(&candidate, sizeof candidate);
 		map_put(&checker->by_key, key, found);
 		vec_push(&checker->found, found);
-	} else if (condition_length(candidate.condition) < condition_length(found->condition)) {
+	} else if (cond_size(candidate.shown) < cond_size(found->shown)) {
 		*found = candidate;
 	}
-	found->last_seen = candidate.last_seen;
 }
 
 /* The problems of a unit, with those that differ only in their condition or their call joined. */
@@ -130,32 +116,31 @@ static ProblemVec problems_of(Checker *checker, const UnitResult *result, Cond *
 	return problems;
 }
 
-static Cond buildable(Checker *checker, const UnitResult *result, Cond cond)
-{
-	return repo_as_built(checker->repo, result, repo_feasible(checker->repo, result, cond));
-}
-
 static void check_unit(Checker *checker, const UnitResult *result)
 {
+	Repo *repo = checker->repo;
 	Cond missing = COND_FALSE;
 	ProblemVec problems = problems_of(checker, result, &missing);
 	/* A header that nothing includes may count on names that its includer would declare. */
 	bool alone = project_class(result->unit->file) == FILE_HEADER;
 	vec_each (problem, &problems) {
 		const Found *known = map_get(&checker->by_key, problem_key(problem));
-		if (known && (!known->condition || known->last_seen == problem->cond))
+		if (known && (known->shown == COND_TRUE || known->problem.cond == problem->cond))
 			continue;
 		if (alone && (problem->kind == PROBLEM_UNDECLARED || problem->kind == PROBLEM_NO_MEMBER))
 			continue;
 		bool anyway = problem->kind == PROBLEM_LIMIT || problem->kind == PROBLEM_DIRECTIVE;
-		Cond excused = anyway ? COND_FALSE : missing;
-		Found found = {*problem, NULL, result->unit->file, problem->cond};
-		found.problem.cond = buildable(checker, result, cond_minus(problem->cond, excused));
-		if (found.problem.cond == COND_FALSE)
+		Cond built = repo_as_built(repo, result, problem->cond);
+		if (built == COND_FALSE)
 			continue;
-		Cond allowed = buildable(checker, result, cond_not(excused));
-		found.condition = shortest_condition(found.problem.cond, allowed);
-		keep_shortest(checker, found);
+		Cond excused = anyway ? COND_FALSE : repo_as_built(repo, result, missing);
+		Cond counted =
+			repo_as_built(repo, result, repo_feasible(repo, result, cond_minus(built, excused)));
+		if (counted == COND_FALSE)
+			continue;
+		Cond shown = cond_given(built, cond_not(excused));
+		shown = cond_size(shown) < cond_size(built) ? shown : built;
+		keep_shortest(checker, (Found){*problem, counted, shown, result->unit->file});
 	}
 }
 
@@ -163,12 +148,12 @@ static Complaint complaint_of(const Found *found)
 {
 	const Problem *problem = &found->problem;
 	return (Complaint){
-		.diagnostic = {SEVERITY_ERROR, problem->site, problem->text->text, found->condition,
-	                   problem->call},
+		.diagnostic = {SEVERITY_ERROR, problem->site, problem->text->text,
+	                   cond_text_or_null(found->shown), problem->call},
 		.kind = problem_names[problem->kind],
 		.related = problem->related,
 		.unit = found->unit,
-		.flags = pick_flags(problem->cond),
+		.flags = pick_flags(found->counted, found->shown),
 	};
 }
 

@@ -6,7 +6,7 @@
 #include <inttypes.h>
 #include <string.h>
 
-enum { TRIAL_LIMIT = 2000 };
+enum { TRIAL_LIMIT = 300 };
 
 typedef struct {
 	const char *value; /* NULL: undefined */
@@ -218,7 +218,7 @@ static const char *trial_flags(const StringVec *words, const NameVec *options,
 	return trial || !flags.length ? NULL : text_string(&flags) + 1;
 }
 
-const char *pick_flags(Cond cond)
+static const char *search_flags(Cond cond)
 {
 	const char *flags = cond_flags(cond);
 	NameVec options = {0};
@@ -228,4 +228,24 @@ const char *pick_flags(Cond cond)
 	for (size_t trial = 0; flags && !flags_satisfy(flags, cond); trial++)
 		flags = trial < TRIAL_LIMIT ? trial_flags(&words, &options, &values, trial) : NULL;
 	return flags;
+}
+
+const char *pick_flags(Cond cond, Cond gist)
+{
+	const char *flags = search_flags(gist);
+	if (!flags || flags_satisfy(flags, cond))
+		return flags;
+	flags = search_flags(cond);
+	if (!flags)
+		return NULL;
+	NameVec named = {0};
+	AtomVec atoms = cond_atoms(gist);
+	vec_each (atom, &atoms)
+		names_add(&named, atom->name);
+	Text kept = {0};
+	StringVec words = split_words(flags);
+	vec_each (word, &words)
+		if (string_starts(*word, "-D") || names_contain(&named, name_of(*word + 2)))
+			text_format(&kept, "%s%s", kept.length ? " " : "", *word);
+	return text_string(&kept);
 }

@@ -19,7 +19,8 @@ bool pick_holds(Pick *pick, Cond cond);
 const Name *pick_value(const Pick *pick, const Name *name);
 
 /* Flags that pick a configuration of `cond`. Unlike cond_flags(), it looks for values that satisfy
- * the opaque tests too. NULL if it finds none. */
-const char *pick_flags(Cond cond);
+ * the opaque tests too. NULL if it finds none. `gist` is a simpler condition that is tried first;
+ * only its options get a -U. */
+const char *pick_flags(Cond cond, Cond gist);
 
 #endif

@@ -106,6 +106,8 @@ static uint8_t *line_fates(const Census *census, const LexedFile *file)
 	uint8_t *fates = NEW_ARRAY(uint8_t, source_line_count(source) + 1);
 	if (!map_get(&census->read, map_key(source->file)))
 		mark(source, fates, 0, source->size, LINE_FAILED);
+	if (map_get(&census->branches, site_key((Site){source->file, source->size})))
+		mark(source, fates, 0, source->size, LINE_OTHER_LANGUAGE); /* a C++ header */
 	for (uint32_t i = 0; i < file->directive_count; i++) {
 		const Directive *branch = &file->directives[i];
 		if (!directive_is_branch(branch))
@@ -154,16 +156,11 @@ static void count_lines(Census *census, const LexedFile *file)
 	}
 }
 
-static bool is_guard(const Directive *directive)
-{
-	return directive->guard != NULL;
-}
-
 static void count_directives(Census *census, const LexedFile *file)
 {
 	for (uint32_t i = 0; i < file->directive_count; i++) {
 		const Directive *directive = &file->directives[i];
-		census->stats.written += directive_opens(directive) && !is_guard(directive);
+		census->stats.written += directive_opens(directive) && !directive->guard;
 		if (!directive->macro)
 			continue;
 		size_t *count =
