@@ -21,10 +21,12 @@ static Walk in_mode(Walk walk, unsigned mode)
 	return walk;
 }
 
-static void report(Walk walk, const Declaration *variable, const Node *node, Cond cond, unsigned how)
+static void report(Walk walk, const Declaration *variable, const Node *node, Cond cond,
+                   unsigned how)
 {
 	how = walk.mode & ACCESS_UNEVALUATED ? ACCESS_UNEVALUATED : how | walk.mode;
-	if (cond != COND_FALSE && how & ~(unsigned)ACCESS_PERHAPS && (variable || how & (ACCESS_READ | ACCESS_WRITE)))
+	if (cond != COND_FALSE && how & ~(unsigned)ACCESS_PERHAPS &&
+	    (variable || how & (ACCESS_READ | ACCESS_WRITE)))
 		walk.visitor->access(walk.visitor->context, (Access){variable, node, cond, how});
 }
 
@@ -37,7 +39,8 @@ static void report_name(Walk walk, const Node *node, unsigned how)
 			continue;
 		unsigned own = how;
 		bool touches = how & (ACCESS_READ | ACCESS_WRITE);
-		if (touches && type_qualifiers(walk.tree, variable->type, cond) & (QUALIFIER_VOLATILE | QUALIFIER_ATOMIC))
+		if (touches && type_qualifiers(walk.tree, variable->type, cond) &
+		                   (QUALIFIER_VOLATILE | QUALIFIER_ATOMIC))
 			own |= ACCESS_VOLATILE;
 		/* Whatever is given a va_list may advance it. */
 		if (touches && type_classes(walk.tree, variable->type, cond) & CLASS_VA_LIST)
@@ -74,7 +77,8 @@ static void use_place(Walk walk, const Node *node, unsigned how)
 {
 	if (!node)
 		return;
-	bool is_part = node->kind == N_MEMBER || node->kind == N_INDEX || (node->kind == N_UNARY && node->op == T_STAR);
+	bool is_part = node->kind == N_MEMBER || node->kind == N_INDEX ||
+	               (node->kind == N_UNARY && node->op == T_STAR);
 	if (is_part && how & (ACCESS_READ | ACCESS_WRITE))
 		how |= volatility(walk.tree, node);
 	if (node->kind == N_IDENTIFIER) {
@@ -84,7 +88,8 @@ static void use_place(Walk walk, const Node *node, unsigned how)
 			use_place(walk, node->list.items[i], how);
 	} else if (node->kind == N_PARENTHESES || (node->kind == N_UNARY && node->op == T_EXTENSION)) {
 		use_place(walk, node->children[0], how);
-	} else if ((node->kind == N_MEMBER && node->op == T_DOT) || (node->kind == N_UNARY && node->op == T_COMPLEX_PART)) {
+	} else if ((node->kind == N_MEMBER && node->op == T_DOT) ||
+	           (node->kind == N_UNARY && node->op == T_COMPLEX_PART)) {
 		use_place(walk, node->children[0], how & ~(unsigned)ACCESS_WHOLE);
 	} else if (is_part) {
 		if (node->kind == N_INDEX)
@@ -131,12 +136,16 @@ static void evaluate_chain(Walk walk, const Node *node)
 	NodeVec parts = node_items(node->chain.parts);
 	for (size_t i = 0; i < parts.count; i++) {
 		const Node *part = parts.items[i];
-		if (part->kind == N_OPERATOR && (part->op == T_AND || part->op == T_OR || part->op == T_QUESTION))
+		if (part->kind == N_OPERATOR &&
+		    (part->op == T_AND || part->op == T_OR || part->op == T_QUESTION))
 			walk.mode |= ACCESS_PERHAPS;
 		bool is_assigned = false;
 		Cond open = part->cond;
-		for (size_t j = i + 1; j < parts.count && open != COND_FALSE; open = cond_minus(open, parts.items[j++]->cond))
-			is_assigned |= parts.items[j]->kind == N_OPERATOR && kind_is_assignment(parts.items[j]->op) && cond_overlaps(open, parts.items[j]->cond);
+		for (size_t j = i + 1; j < parts.count && open != COND_FALSE;
+		     open = cond_minus(open, parts.items[j++]->cond))
+			is_assigned |= parts.items[j]->kind == N_OPERATOR &&
+			               kind_is_assignment(parts.items[j]->op) &&
+			               cond_overlaps(open, parts.items[j]->cond);
 		if (is_assigned)
 			use_place(walk, part, ACCESS_READ | ACCESS_WRITE);
 		else
@@ -165,8 +174,10 @@ static void evaluate_declaration(Walk walk, const Node *node)
 		const Node *value = is_whole ? item->init_declarator.initializer : NULL;
 		evaluate(walk, is_whole ? item->init_declarator.declarator : item);
 		evaluate(walk, value);
-		unsigned how = ACCESS_DECLARES | ACCESS_WHOLE | (value || node->kind == N_PARAMETER ? ACCESS_WRITE : 0);
-		if (has_cleanup(walk.tree, specifiers) || (is_whole && has_cleanup(walk.tree, item->init_declarator.attributes)))
+		unsigned how = ACCESS_DECLARES | ACCESS_WHOLE |
+		               (value || node->kind == N_PARAMETER ? ACCESS_WRITE : 0);
+		if (has_cleanup(walk.tree, specifiers) ||
+		    (is_whole && has_cleanup(walk.tree, item->init_declarator.attributes)))
 			how |= ACCESS_ADDRESS;
 		NodeVec names = declarator_names(item);
 		vec_each (name, &names)
@@ -204,7 +215,8 @@ static void evaluate(Walk walk, const Node *node)
 		break;
 	case N_ASSIGN:
 		evaluate(walk, node->assign.right);
-		use_place(walk, node->assign.left, ACCESS_WRITE | (node->op == T_ASSIGN ? ACCESS_WHOLE : ACCESS_READ));
+		use_place(walk, node->assign.left,
+		          ACCESS_WRITE | (node->op == T_ASSIGN ? ACCESS_WHOLE : ACCESS_READ));
 		break;
 	case N_CHAIN:
 		evaluate_chain(walk, node);
@@ -214,7 +226,10 @@ static void evaluate(Walk walk, const Node *node)
 	case N_OFFSETOF:
 	case N_ATTRIBUTES:
 		/* The size of a variable-length array type is evaluated. */
-		evaluate_children(node->children[0] && node->children[0]->kind == N_TYPE_NAME ? walk : in_mode(walk, ACCESS_UNEVALUATED), node, 0);
+		evaluate_children(node->children[0] && node->children[0]->kind == N_TYPE_NAME
+		                      ? walk
+		                      : in_mode(walk, ACCESS_UNEVALUATED),
+		                  node, 0);
 		break;
 	case N_DECLARATION:
 	case N_PARAMETER:
@@ -225,7 +240,8 @@ static void evaluate(Walk walk, const Node *node)
 		break;
 	case N_STATEMENT_EXPRESSION:
 		if (walk.visitor->block && !(walk.mode & ACCESS_UNEVALUATED))
-			walk.visitor->block(walk.visitor->context, node->statement_expression.body, walk.mode & ACCESS_PERHAPS);
+			walk.visitor->block(walk.visitor->context, node->statement_expression.body,
+			                    walk.mode & ACCESS_PERHAPS);
 		else
 			evaluate(walk, node->statement_expression.body);
 		break;
@@ -244,7 +260,9 @@ static void evaluate(Walk walk, const Node *node)
 		evaluate_children(in_mode(walk, ACCESS_PERHAPS), node, 0);
 		break;
 	default: {
-		bool branches = node->kind == N_CONDITIONAL || (node->kind >= N_IF && node->kind <= N_FOR) || (node->kind == N_BINARY && (node->op == T_AND || node->op == T_OR));
+		bool branches = node->kind == N_CONDITIONAL ||
+		                (node->kind >= N_IF && node->kind <= N_FOR) ||
+		                (node->kind == N_BINARY && (node->op == T_AND || node->op == T_OR));
 		if (branches)
 			evaluate(walk, node->children[0]);
 		evaluate_children(branches ? in_mode(walk, ACCESS_PERHAPS) : walk, node, branches);
@@ -278,12 +296,14 @@ AccessVec accesses_of_place(const Tree *tree, const Node *lvalue)
 
 bool variable_same(const Declaration *a, const Declaration *b)
 {
-	return a && b && a->name == b->name && (a->flags & b->flags & DECLARED_FILE_SCOPE || site_equals(a->site, b->site));
+	return a && b && a->name == b->name &&
+	       (a->flags & b->flags & DECLARED_FILE_SCOPE || site_equals(a->site, b->site));
 }
 
 bool variable_is_automatic(const Declaration *variable)
 {
-	return !(variable->flags & (DECLARED_STATIC | DECLARED_EXTERN | DECLARED_FILE_SCOPE | DECLARED_THREAD_LOCAL));
+	return !(variable->flags &
+	         (DECLARED_STATIC | DECLARED_EXTERN | DECLARED_FILE_SCOPE | DECLARED_THREAD_LOCAL));
 }
 
 Cond accesses_to(const AccessVec *accesses, const Declaration *variable, unsigned how)
@@ -311,13 +331,17 @@ const Name *call_name(const Tree *tree, const Node *call)
 /* `list` has a space before and after each word. */
 static bool is_listed(const Name *name, const char *list)
 {
-	const char *word = name->text + (string_starts(name->text, "__builtin_") ? strlen("__builtin_") : 0);
+	const char *word =
+		name->text + (string_starts(name->text, "__builtin_") ? strlen("__builtin_") : 0);
 	return strstr(list, string_format(" %s ", word)) != NULL;
 }
 
 static const char computing[] = " abs labs llabs fabs fabsf expect constant_p popcount clz ctz ";
 static const char reading[] = " strlen strnlen strcmp strncmp memcmp strspn strcspn ";
-static const char copying[] = " printf fprintf sprintf snprintf vprintf vfprintf vsprintf vsnprintf scanf fscanf sscanf puts fputs fread fwrite read write memcpy memmove memset strcpy strncpy strcat strncat qsort perror atoi atol fopen open stat time ";
+static const char copying[] =
+	" printf fprintf sprintf snprintf vprintf vfprintf vsprintf vsnprintf scanf fscanf sscanf puts "
+	"fputs fread fwrite read write memcpy memmove memset strcpy strncpy strcat strncat qsort "
+	"perror atoi atol fopen open stat time ";
 
 bool call_keeps_nothing(const Tree *tree, const Node *call)
 {
@@ -353,11 +377,13 @@ static void summarise(Summary *summary, Access access)
 		unknown = cond_minus(unknown, cond_or(item->cond, cond_not(access.cond)));
 		AccessVec inner = accesses_of(summary->tree, item->function.body);
 		vec_each (each, &inner)
-			if (!(each->how & ACCESS_DECLARES) && (!each->variable || !variable_is_automatic(each->variable)))
+			if (!(each->how & ACCESS_DECLARES) &&
+			    (!each->variable || !variable_is_automatic(each->variable)))
 				summarise(summary, *each);
 	}
 	if (unknown != COND_FALSE)
-		vec_push(summary->found, (Access){access.variable, summary->call->node, unknown, access.how | ACCESS_PERHAPS});
+		vec_push(summary->found, (Access){access.variable, summary->call->node, unknown,
+		                                  access.how | ACCESS_PERHAPS});
 }
 
 AccessVec accesses_through_calls(const Tree *tree, const AccessVec *accesses)
@@ -384,7 +410,8 @@ static bool is_addressed(Addresses *addresses, const Declaration *variable, Cond
 {
 	const Tree *tree = addresses->tree;
 	bool is_global = variable->flags & DECLARED_FILE_SCOPE;
-	if (is_global ? variable->flags & DECLARED_EXTERNAL || variable->site.file != tree->unit->file : !addresses->function)
+	if (is_global ? variable->flags & DECLARED_EXTERNAL || variable->site.file != tree->unit->file
+	              : !addresses->function)
 		return true;
 	size_t scope = !variable_is_automatic(variable);
 	for (size_t i = 0; !addresses->is_known[scope] && i < (scope ? tree->items.count : 1); i++) {
@@ -413,10 +440,12 @@ static bool conflict(Addresses *addresses, const Access *a, const Access *b)
 	bool is_written = (a->variable ? a : b)->how & ACCESS_WRITE;
 	if (!is_written && type_qualifiers(addresses->tree, variable->type, both) == QUALIFIER_CONST)
 		return false;
-	return ((a->how | b->how) & ACCESS_CALL && !variable_is_automatic(variable)) || is_addressed(addresses, variable, both);
+	return ((a->how | b->how) & ACCESS_CALL && !variable_is_automatic(variable)) ||
+	       is_addressed(addresses, variable, both);
 }
 
-const Access *access_conflict(const Tree *tree, const Node *function, const AccessVec *first, const AccessVec *second)
+const Access *access_conflict(const Tree *tree, const Node *function, const AccessVec *first,
+                              const AccessVec *second)
 {
 	Addresses addresses = {.tree = tree, .function = function};
 	AccessVec left = accesses_through_calls(tree, first);
@@ -426,4 +455,13 @@ const Access *access_conflict(const Tree *tree, const Node *function, const Acce
 			if (conflict(&addresses, a, b))
 				return b;
 	return NULL;
+}
+
+bool accesses_have_effects(const Tree *tree, const AccessVec *accesses)
+{
+	AccessVec all = accesses_through_calls(tree, accesses);
+	vec_each (each, &all)
+		if (each->how & (ACCESS_WRITE | ACCESS_VOLATILE) && !(each->how & ACCESS_DECLARES))
+			return true;
+	return false;
 }

@@ -50,6 +50,9 @@ AccessVec accesses_through_calls(const Tree *tree, const AccessVec *accesses);
 const Access *access_conflict(const Tree *tree, const Node *function, const AccessVec *first,
                               const AccessVec *second);
 
+/* Whether any writes, or reads something volatile. Looks through calls. */
+bool accesses_have_effects(const Tree *tree, const AccessVec *accesses);
+
 /* The configurations in which one of them is to `variable` and has any of the bits of `how`. */
 Cond accesses_to(const AccessVec *accesses, const Declaration *variable, unsigned how);
 

@@ -281,6 +281,16 @@ Obstacle anchor_find(Refactoring *r, const Tree *tree, const Path *path, const A
 	return climb.obstacle;
 }
 
+void anchor_merge(Anchor *anchor, const Anchor *other)
+{
+	if (!anchor->tree)
+		*anchor = *other;
+	anchor->needs_braces |= other->needs_braces;
+	anchor->follows_label |= other->follows_label;
+	anchor->follows_code |= other->follows_code;
+	anchor->span.end = other->span.end > anchor->span.end ? other->span.end : anchor->span.end;
+}
+
 const Node *anchor_block(const Anchor *anchor)
 {
 	for (size_t at = anchor->path.count - 1; at-- > 0;) {
@@ -362,4 +372,62 @@ Cond span_is_stringified(const Tree *tree, Span span)
 		    span_contains(span, lexeme_site(each->token.lexeme)))
 			cond = cond_or(cond, each->token.cond);
 	return cond != COND_FALSE && is_in_assertion(tree, span) ? COND_FALSE : cond;
+}
+
+typedef struct {
+	const Tree *tree;
+	Obstacle found;
+} Ties;
+
+static bool find_tie(void *context, const Node *node)
+{
+	static const char *const frame_words[] = {"alloca",     "setjmp",          "vfork",
+	                                          "va_start",   "_return_address", "_frame_address",
+	                                          "va_arg_pack"};
+	Ties *ties = context;
+	const Name *callee = call_name(ties->tree, node);
+	for (size_t i = 0; callee && i < COUNT_OF(frame_words); i++)
+		if (string_ends(callee->text, frame_words[i]))
+			ties->found = (Obstacle){node->call.callee, node->cond,
+			                         "this call acts on the function that it stands in", false};
+	if (node->kind != N_IDENTIFIER)
+		return true;
+	const Lexeme *word = ties->tree->tokens.items[node->token].lexeme;
+	bool is_name = name_is(word->text, "__func__") || name_is(word->text, "__FUNCTION__") ||
+	               name_is(word->text, "__PRETTY_FUNCTION__");
+	if (is_name && !(word->flags & LEXEME_SYSTEM))
+		ties->found = (Obstacle){
+			node, node->cond,
+			string_format("%s would become the name of another function", word->text->text), false};
+	return true;
+}
+
+Obstacle anchor_tie(const Tree *tree, const Node *code)
+{
+	Ties ties = {.tree = tree};
+	node_walk(code, find_tie, &ties);
+	return ties.found;
+}
+
+AccessVec anchor_unsequenced(const Tree *tree, const Path *path, bool stores)
+{
+	const Node *child = vec_last(path);
+	Climb climb = {.tree = tree, .cond = child->cond};
+	for (size_t at = path->count - 1; at-- > 0;) {
+		const Node *node = path->items[at];
+		bool is_ordered = node->kind == N_CONDITIONAL ||
+		                  (node->kind == N_BINARY &&
+		                   (node->op == T_AND || node->op == T_OR || node->op == T_COMMA));
+		if (node_is_list(node))
+			continue;
+		if ((node_is_expression(node) && !is_ordered) || node->kind == N_BRACES)
+			climb_to(&climb, node, child);
+		if (stores && node->kind == N_ASSIGN && !holds(node->assign.left, child))
+			overtake(&climb, &(Node){.kind = N_POSTFIX,
+			                         .op = T_INCREMENT,
+			                         .cond = node->cond,
+			                         .postfix.operand = node->assign.left});
+		child = node;
+	}
+	return climb.overtaken;
 }

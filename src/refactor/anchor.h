@@ -29,6 +29,9 @@ typedef struct {
 Obstacle anchor_find(Refactoring *r, const Tree *tree, const Path *path, const AccessVec *moved,
                      Anchor *anchor);
 
+/* Makes `anchor`, which may be zeroed, serve as well for another reading of the same statement. */
+void anchor_merge(Anchor *anchor, const Anchor *other);
+
 /* The anchor of a statement whose text is `span`. */
 Anchor anchor_at(Refactoring *r, const Tree *tree, const Path *path, Span span);
 
@@ -38,6 +41,13 @@ bool anchor_declare_above(Refactoring *r, const Anchor *anchor, const Snippet *l
 
 /* The block that anchor_declare_above() would take, or NULL. */
 const Node *anchor_block(const Anchor *anchor);
+
+/* What binds code to the function that it stands in: __func__, alloca(), setjmp() and the like. */
+Obstacle anchor_tie(const Tree *tree, const Node *code);
+
+/* What runs in no fixed order with the path's last node. With `stores`, also the assignments that
+ * take its value, as those are not ordered with its own writes. */
+AccessVec anchor_unsequenced(const Tree *tree, const Path *path, bool stores);
 
 /* Where the user sees a node. */
 Site node_site(const Tree *tree, const Node *node);

@@ -42,7 +42,8 @@ static bool study(void *context, const Node *node)
 	Habits *habits = context;
 	if (node->kind == N_BLOCK)
 		study_block(habits, node);
-	if (node->kind == N_FOR && node->for_statement.start && node->for_statement.start->kind == N_DECLARATION)
+	if (node->kind == N_FOR && node->for_statement.start &&
+	    node->for_statement.start->kind == N_DECLARATION)
 		habits->is_mixed |= is_written(habits, node->for_statement.start);
 	if (node->kind == N_FUNCTION)
 		habits->is_old_style |= node_items(node->function.old_declarations).count > 0;
@@ -54,18 +55,33 @@ static bool flags_say_c89(const Flags *flags)
 	bool is_c89 = false;
 	for (size_t i = 0; flags && i < flags->dialect.count; i++) {
 		const char *flag = flags->dialect.items[i];
-		if (string_starts(flag, "-std=") || string_starts(flag, "--std=") || string_equals(flag, "-ansi"))
-			is_c89 = string_ends(flag, "89") || string_ends(flag, "90") || string_ends(flag, "199409") || string_equals(flag, "-ansi");
+		if (string_starts(flag, "-std=") || string_starts(flag, "--std=") ||
+		    string_equals(flag, "-ansi"))
+			is_c89 = string_ends(flag, "89") || string_ends(flag, "90") ||
+			         string_ends(flag, "199409") || string_equals(flag, "-ansi");
 	}
 	return is_c89;
+}
+
+static Habits habits_of(const Tree *tree, const Name *file)
+{
+	Habits habits = {.tree = tree};
+	vec_each (item, &tree->items)
+		if (token_extent(&tree->tokens.items[(*item)->first]).file == file)
+			node_walk(*item, study, &habits);
+	return habits;
+}
+
+bool dialect_demands_c89(const Tree *tree, const Name *file)
+{
+	Habits habits = habits_of(tree, file);
+	return !habits.is_mixed && (flags_say_c89(tree->unit->flags) || habits.is_old_style);
 }
 
 bool dialect_is_c89(Refactoring *r, const Tree *tree, const Name *file)
 {
 	(void)r;
-	Habits habits = {.tree = tree};
-	vec_each (item, &tree->items)
-		if (token_extent(&tree->tokens.items[(*item)->first]).file == file)
-			node_walk(*item, study, &habits);
-	return !habits.is_mixed && (flags_say_c89(tree->unit->flags) || habits.is_old_style || habits.leading >= DECLARATIONS_THAT_SHOW_A_HABIT);
+	Habits habits = habits_of(tree, file);
+	return (!habits.is_mixed && habits.leading >= DECLARATIONS_THAT_SHOW_A_HABIT) ||
+	       dialect_demands_c89(tree, file);
 }

@@ -235,7 +235,7 @@ static const Lexeme *head_start(const LexedFile *file, const Lexeme *last)
 	return last;
 }
 
-static bool replace_with_block(Refactoring *r, Span statement, const Snippet *lines)
+Splice excerpt_as_block(Refactoring *r, Span statement, const Snippet *lines)
 {
 	const LexedFile *file = project_lexed(r->project, statement.file);
 	Site site = {statement.file, statement.start};
@@ -281,7 +281,7 @@ static bool replace_with_block(Refactoring *r, Span statement, const Snippet *li
 		snippet_add(&text, " ");
 		whole.end = next->offset;
 	}
-	return edit(r, whole, text);
+	return (Splice){whole, text};
 }
 
 /* The lines as one, if they are few and nothing in them needs its line end. Else empty. */
@@ -301,8 +301,10 @@ static Snippet on_one_line(const Snippet *lines)
 
 bool excerpt_replace_statement(Refactoring *r, Span statement, const Snippet *lines, bool braces)
 {
-	if (braces)
-		return replace_with_block(r, statement, lines);
+	if (braces) {
+		Splice block = excerpt_as_block(r, statement, lines);
+		return edit(r, block.span, block.text);
+	}
 	const LexedFile *file = project_lexed(r->project, statement.file);
 	Site site = {statement.file, statement.start};
 	const char *newline = layout_newline(r, site);

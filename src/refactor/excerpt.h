@@ -50,4 +50,7 @@ bool excerpt_cuddles_else(Refactoring *r, const Name *file);
  * `braces`, they are the body of an `if` or a loop that had none, and become a block. */
 bool excerpt_replace_statement(Refactoring *r, Span statement, const Snippet *lines, bool braces);
 
+/* The change that excerpt_replace_statement() makes with `braces`. */
+Splice excerpt_as_block(Refactoring *r, Span statement, const Snippet *lines);
+
 #endif

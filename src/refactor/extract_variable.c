@@ -60,15 +60,6 @@ static bool require_value(const Naming *n, const Path *path)
 	return true;
 }
 
-static bool has_effects(const Tree *tree, const AccessVec *accesses)
-{
-	AccessVec all = accesses_through_calls(tree, accesses);
-	vec_each (each, &all)
-		if (each->how & (ACCESS_WRITE | ACCESS_VOLATILE) && !(each->how & ACCESS_DECLARES))
-			return true;
-	return false;
-}
-
 /* In each configuration one use must be sure to run. Any others must be able to share its value. */
 static bool find_anchor(Naming *n)
 {
@@ -81,7 +72,7 @@ static bool find_anchor(Naming *n)
 		Obstacle obstacle = anchor_find(n->r, n->tree, path, &accesses, &anchor);
 		if (obstacle.node && !obstacle.is_conditional)
 			return cannot(n, obstacle.node, obstacle.cond, obstacle.reason);
-		if (cond_overlaps(n->cond, node->cond) && has_effects(n->tree, &accesses))
+		if (cond_overlaps(n->cond, node->cond) && accesses_have_effects(n->tree, &accesses))
 			return cannot(n, node, cond_and(n->cond, node->cond),
 			              "it has effects, and a macro uses it more than once");
 		if (n->anchor.tree && n->anchor.span.start != anchor.span.start)
@@ -89,12 +80,7 @@ static bool find_anchor(Naming *n)
 		doubt = obstacle.node && !doubt.node ? obstacle : doubt;
 		sure = obstacle.node ? sure : cond_or(sure, node->cond);
 		n->cond = cond_or(n->cond, node->cond);
-		anchor.needs_braces |= n->anchor.needs_braces;
-		anchor.follows_label |= n->anchor.follows_label;
-		anchor.follows_code |= n->anchor.follows_code;
-		anchor.span.end =
-			n->anchor.span.end > anchor.span.end ? n->anchor.span.end : anchor.span.end;
-		n->anchor = anchor;
+		anchor_merge(&n->anchor, &anchor);
 	}
 	return sure == n->cond || cannot(n, doubt.node, cond_minus(n->cond, sure), doubt.reason);
 }
@@ -211,9 +197,7 @@ static Snippet initial_value(const Naming *n)
 {
 	const Node *node = vec_last(&n->paths.items[0]);
 	const Node *bare = operand_bare(n->tree, node);
-	Span span = n->range;
-	for (; node != bare; node = node->parentheses.value)
-		span = excerpt_trim(n->r, (Span){span.file, span.start + 1, span.end - 1});
+	Span span = operand_bare_span(n->r, n->tree, node, n->range);
 	return snippet_join(binding_of(bare) == BINDS_COMMA ? " = ($)" : " = $",
 	                    span_snippet(n->r, span));
 }

@@ -355,11 +355,7 @@ static Snippet statements_body(Writer *w)
 static Snippet expression_body(Writer *w, TypeText type)
 {
 	Extraction *e = w->e;
-	const Node *node = vec_last(&e->pieces.items[0]);
-	Span span = e->span;
-	for (const Node *bare = operand_bare(e->tree, node); node != bare;
-	     node = node->parentheses.value)
-		span = excerpt_trim(e->r, (Span){span.file, span.start + 1, span.end - 1});
+	Span span = operand_bare_span(e->r, e->tree, vec_last(&e->pieces.items[0]), e->span);
 	Snippet code = snippet_join("%%$;%", w->own, is_void(type) ? "" : "return ",
 	                            excerpt_of(e->r, span, &e->splices), w->newline);
 	return snippet_reindent(e->r, w->place.file, &code, w->own, w->inner);
@@ -455,7 +451,7 @@ static bool write_call(Writer *w, TypeText type, const Items *arguments)
 			         (Item){own->cond, snippet_join("$;", type_text_snippet(
 															  own->text, traced_name(w, *each)))});
 	if (!(e->returned && e->returned->is_born) && declaration_follows(e) &&
-	    dialect_is_c89(e->r, e->tree, w->call.file))
+	    dialect_demands_c89(e->tree, w->call.file))
 		return extraction_refuse(e, vec_last(&e->pieces.items[0]), e->cond,
 		                         "the file is C89, and declarations would follow the call");
 	Snippet call = with_list(w, snippet_join("%$%", w->own, call_start(w, type), opening(w)),

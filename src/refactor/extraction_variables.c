@@ -479,45 +479,18 @@ static bool settle_pointer(Extraction *e, Carried *carried)
 	return true;
 }
 
-typedef struct {
-	Extraction *e;
-	const Node *found;
-	const char *reason;
-} Ties;
-
-/* What is bound to the frame or the name of the function that it stands in. */
-static bool find_tie(void *context, const Node *node)
-{
-	static const char *const frame_words[] = {"alloca",      "setjmp",          "vfork",
-	                                          "va_start",    "_return_address", "_frame_address",
-	                                          "va_arg_pack", "strdupa"};
-	Ties *ties = context;
-	const Token *token = &ties->e->tree->tokens.items[node->token];
-	const char *word = token_text(token)->text;
-	const Name *callee = call_name(ties->e->tree, node);
-	for (size_t i = 0; callee && i < COUNT_OF(frame_words); i++)
-		if (string_ends(callee->text, frame_words[i]))
-			*ties = (Ties){ties->e, node->call.callee,
-			               "this call acts on the function that it stands in"};
-	bool is_name = string_equals(word, "__func__") || string_equals(word, "__FUNCTION__") ||
-	               string_equals(word, "__PRETTY_FUNCTION__");
-	if (node->kind == N_IDENTIFIER && is_name && !(token->lexeme->flags & LEXEME_SYSTEM))
-		*ties = (Ties){ties->e, node,
-		               string_format("%s would become the name of the new function", word)};
-	return true;
-}
-
 static bool is_literal(void *context, const Node *node)
 {
 	(void)context;
 	return node->kind == N_COMPOUND_LITERAL;
 }
 
-static bool require_no_ties(Extraction *e)
+static bool require_no_ties(const Extraction *e)
 {
-	Ties ties = {.e = e};
 	vec_each (path, &e->pieces) {
-		node_walk(vec_last(path), find_tie, &ties);
+		Obstacle tie = anchor_tie(e->tree, vec_last(path));
+		if (tie.node)
+			return extraction_refuse(e, tie.node, tie.cond, "%s", tie.reason);
 		PathVec literals =
 			e->ends_block ? (PathVec){0} : paths_where(vec_last(path), is_literal, NULL);
 		vec_each (literal, &literals) {
@@ -525,12 +498,12 @@ static bool require_no_ties(Extraction *e)
 			bool has_address =
 				path_is_object(e->tree, literal) || typing_classes(e->tree, node) & CLASS_ARRAY;
 			if (has_address && !path_find(literal, N_BLOCK) && !is_lent(e, &(Access){.node = node}))
-				ties = (Ties){
-					e, node,
-					"this object would cease to exist while its address may still be in use"};
+				return extraction_refuse(
+					e, node, node->cond,
+					"this object would cease to exist while its address may still be in use");
 		}
 	}
-	return !ties.found || extraction_refuse(e, ties.found, ties.found->cond, "%s", ties.reason);
+	return true;
 }
 
 bool extraction_plan_variables(Extraction *e)

@@ -27,6 +27,8 @@ static bool run_inline(Refactoring *r)
 		return false;
 	if (means_macro(target, target_kinds(r, INLINE_KINDS)))
 		return inline_macro(r, target);
+	if (entity_has_kind(target.entity, 1U << KIND_FUNCTION))
+		return inline_function(r, target);
 	return refuse(r, target.entity->site, COND_TRUE,
 	              "cannot inline the %s '%s': inline takes macros and functions",
 	              entity_kind_text(target.entity->kind), target.entity->name->text);

@@ -6,5 +6,6 @@
 #include "refactor/target.h"
 
 bool inline_macro(Refactoring *r, Target target);
+bool inline_function(Refactoring *r, Target target);
 
 #endif

@@ -1,6 +1,7 @@
 #include "refactor/operand.h"
 
 #include "pcpp/arithmetic.h"
+#include "refactor/excerpt.h"
 #include "refactor/type_text.h"
 #include "refactor/typing.h"
 
@@ -113,6 +114,15 @@ const Node *operand_bare(const Tree *tree, const Node *node)
 	while (is_written_parentheses(tree, node))
 		node = node->parentheses.value;
 	return node;
+}
+
+Span operand_bare_span(Refactoring *r, const Tree *tree, const Node *node, Span span)
+{
+	for (; is_written_parentheses(tree, node); node = node->parentheses.value)
+		if (tree->tokens.items[node->first].lexeme->offset == span.start &&
+		    lexeme_span(tree->tokens.items[node->end - 1].lexeme).end == span.end)
+			span = excerpt_trim(r, (Span){span.file, span.start + 1, span.end - 1});
+	return span;
 }
 
 void path_leave_parentheses(const Tree *tree, Path *path)

@@ -23,6 +23,9 @@ bool operand_needs_parentheses(const Path *path, Binding binding);
 /* Without the parentheses around it, but for those that a macro gives. */
 const Node *operand_bare(const Tree *tree, const Node *node);
 
+/* The text of operand_bare(), given that of the node. */
+Span operand_bare_span(Refactoring *r, const Tree *tree, const Node *node, Span span);
+
 /* Shortens the path to the parentheses that are written around its last node, if any are. */
 void path_leave_parentheses(const Tree *tree, Path *path);
 
