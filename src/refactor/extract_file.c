@@ -211,6 +211,9 @@ static bool run_extract_file(Refactoring *r)
 		return false;
 	m.readers = repo_results_reading(r->repo, range.file);
 	Site site = {range.file, m.lines.start};
+	if (m.file->source->role == SOURCE_CONFIG)
+		return refuse(r, site, COND_TRUE, "%s describes one build: change what it is made from",
+		              range.file->text);
 	if (!m.readers.count)
 		return refuse(r, site, COND_TRUE, "no unit reads this file");
 	if (!require_whole_items(&m) || !require_untested(r, m.header) || !create_header(&m))

@@ -5,11 +5,12 @@
 
 #include "refactor/include_need.h"
 
-/* What a unit found. */
+/* What a unit found, as far as it bears on the text of the project. */
 typedef struct {
 	OccurrenceVec occurrences;
-	Findings details;
-	Map at_site;  /* OccurrenceVec, by site_key(), for project files and for macros */
+	ProblemVec problems;
+	CondVec ruled_out;
+	Map at_site;  /* OccurrenceVec, by site_key() */
 	Map declared; /* OccurrenceVec, by name: what is declared at file scope, and macros */
 	Map read;     /* Cond, by file: where its text is compiled */
 } Side;
@@ -17,13 +18,17 @@ typedef struct {
 struct Includes {
 	Refactoring *r;
 	const UnitResult *result;
-	const Tree *tree; /* of all its files */
+	Map *digests;
+	const Tree *own;   /* of its own file */
+	const Tree *whole; /* of all its files, once that is needed */
+	Map spelled;       /* the names that its project files have */
 	Side side;
 };
 
 typedef struct {
 	const Includes *unit;
 	const Side *before, *after;
+	const Tree *tree; /* that has the line and the project files behind it */
 	Site line;
 	Cond cond;  /* the line is read */
 	Map behind; /* Cond, by file: where the line leads to it */
@@ -37,6 +42,12 @@ bool loss_is_certain(const Loss *loss);
 
 /* Where a file is compiled without the line. */
 Cond loss_still_read(const Loss *loss, const Name *file);
+
+/* `result` is that of the unit, with or without a line. */
+Side side_of(Includes *unit, const UnitResult *result);
+
+/* For a map from files to conditions. */
+void conds_widen(Map *conds, const Name *file, Cond cond);
 
 /* The occurrences under a key of one of a Side's maps; never NULL. */
 const OccurrenceVec *side_lookup(const Map *map, uint64_t key);

@@ -228,16 +228,16 @@ static void check_unseen_text(Loss *loss)
 static void check_undeclared(Loss *loss)
 {
 	Cond foreign = COND_FALSE;
-	vec_each (each, &loss->unit->tree->log.inclusions)
+	vec_each (each, includes_read(loss->unit))
 		if (site_equals(each->site, loss->line) && each->header && each->header->text[0] == '/')
 			foreign = cond_or(foreign, each->cond);
-	vec_each (each, &loss->unit->tree->log.inclusions) {
+	vec_each (each, includes_read(loss->unit)) {
 		const Cond *behind = map_get(&loss->behind, map_key(each->site.file));
 		if (behind && site_in_project(each->site) && each->header && each->header->text[0] == '/')
 			foreign = cond_or(foreign, cond_minus(cond_and(each->cond, *behind),
 			                                      loss_still_read(loss, each->site.file)));
 	}
-	vec_each (problem, &loss->after->details.problems) {
+	vec_each (problem, &loss->after->problems) {
 		Site site = problem->call.file ? problem->call : problem->site;
 		bool follows = site.file == loss->line.file ? site.offset > loss->line.offset
 		                                            : site.file == loss->unit->result->unit->file;

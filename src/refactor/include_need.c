@@ -9,59 +9,18 @@
 
 #include <string.h>
 
-const OccurrenceVec *side_lookup(const Map *map, uint64_t key)
-{
-	static const OccurrenceVec none;
-	const OccurrenceVec *found = map_get(map, key);
-	return found ? found : &none;
-}
-
-static void file_under(Map *map, uint64_t key, const Occurrence *o)
-{
-	OccurrenceVec *all = map_get(map, key);
-	if (!all)
-		map_put(map, key, all = NEW(OccurrenceVec));
-	if (!all->capacity) /* most have one */
-		*all = (OccurrenceVec){memory_copy(o, sizeof *o), 1, 1};
-	else
-		vec_push(all, *o);
-}
-
-static void widen(Map *conds, const Name *file, Cond cond)
-{
-	Cond *known = map_get(conds, map_key(file));
-	if (!known)
-		map_put(conds, map_key(file), known = NEW(Cond));
-	*known = cond_or(*known, cond);
-}
-
-static Side side_of(const UnitResult *result)
-{
-	Side side = {0};
-	vec_each (chunk, &result->chunks) {
-		chunk_occurrences(*chunk, NULL, &side.occurrences);
-		chunk_details(*chunk, &side.details);
-	}
-	vec_each (o, &side.occurrences) {
-		if (site_in_project(o->site) || (o->kind == KIND_MACRO && o->role != ROLE_DEFINITION))
-			file_under(&side.at_site, site_key(o->site), o);
-		if (occurrence_declares(o) && o->flags & OCCURS_FILE_SCOPE && o->kind != KIND_FIELD)
-			file_under(&side.declared, map_key(o->name), o);
-		widen(&side.read, o->call.file ? o->call.file : o->site.file, o->cond);
-	}
-	return side;
-}
-
-Includes *includes_of(Refactoring *r, const UnitResult *unit)
+Includes *includes_of(Refactoring *r, Map *digests, const UnitResult *unit)
 {
 	Includes *includes = NEW(Includes);
-	*includes = (Includes){r, unit, repo_tree(r->repo, unit->unit, NULL), side_of(unit)};
+	*includes =
+		(Includes){r, unit, digests, .own = repo_tree(r->repo, unit->unit, unit->unit->file)};
+	includes->side = side_of(includes, unit);
 	return includes;
 }
 
 const InclusionVec *includes_read(const Includes *unit)
 {
-	return &unit->tree->log.inclusions;
+	return &unit->own->log.inclusions;
 }
 
 static const UnitResult *result_of(Repo *repo, const Unit *unit)
@@ -115,7 +74,7 @@ static void find_behind(Loss *loss)
 		loss->cond = is_line ? cond_or(loss->cond, each->cond) : loss->cond;
 		if ((is_line || open.count) && each->header && each->entered != COND_FALSE) {
 			vec_push(&open, each->header);
-			widen(&loss->behind, each->header, each->entered);
+			conds_widen(&loss->behind, each->header, each->entered);
 		}
 	}
 }
@@ -224,7 +183,7 @@ static bool acts_unnamed(const Node *item, const Token *token, uint32_t index)
 
 static void check_item(Loss *loss, const Node *item)
 {
-	const Token *tokens = loss->unit->tree->tokens.items;
+	const Token *tokens = loss->tree->tokens.items;
 	Cond within = COND_FALSE;
 	Cond without = COND_FALSE;
 	bool has_attributes = false;
@@ -258,7 +217,7 @@ static void check_pragmas(Loss *loss)
 {
 	int pushed[2] = {0}; /* outside the line, and behind it */
 	Need open = {0};
-	vec_each (token, &loss->unit->tree->tokens) {
+	vec_each (token, &loss->tree->tokens) {
 		Cond behind = behind_cond(loss, token);
 		if (behind != COND_FALSE && pushed[0] > 0 && token->kind != T_PRAGMA)
 			loss_need(loss,
@@ -284,11 +243,25 @@ static void check_pragmas(Loss *loss)
 		loss_need(loss, open);
 }
 
+static void check_text(Loss *loss, Includes *unit)
+{
+	bool needs_headers = loss->line.file != unit->result->unit->file;
+	vec_each (each, includes_read(unit))
+		needs_headers |=
+			map_get(&loss->behind, map_key(each->header)) && each->header->text[0] != '/';
+	if (needs_headers && !unit->whole)
+		unit->whole = repo_tree(unit->r->repo, unit->result->unit, NULL);
+	loss->tree = needs_headers ? unit->whole : unit->own;
+	vec_each (item, &loss->tree->items)
+		check_item(loss, *item);
+	check_pragmas(loss);
+}
+
 static void check_problems(Loss *loss)
 {
-	vec_each (problem, &loss->after->details.problems) {
+	vec_each (problem, &loss->after->problems) {
 		Cond cond = problem->cond;
-		vec_each (known, &loss->before->details.problems)
+		vec_each (known, &loss->before->problems)
 			if (known->kind == problem->kind && site_equals(known->site, problem->site))
 				cond = cond_minus(cond, known->cond);
 		loss_need(loss,
@@ -296,9 +269,9 @@ static void check_problems(Loss *loss)
 		                 problem->site, problem->call, cond_unforced(cond), false});
 	}
 	Cond stopped = COND_FALSE;
-	vec_each (cond, &loss->after->details.ruled_out)
+	vec_each (cond, &loss->after->ruled_out)
 		stopped = cond_or(stopped, cond_unforced(*cond));
-	vec_each (cond, &loss->before->details.ruled_out)
+	vec_each (cond, &loss->before->ruled_out)
 		stopped = cond_minus(stopped, cond_unforced(*cond));
 	loss_need(loss, (Need){"without it an #error stops the compiler", loss->line, NO_SITE, stopped,
 	                       false});
@@ -331,14 +304,12 @@ Need include_need(Includes *unit, Site line)
 	const UnitResult *result = result_of(repo_without(unit->r, line), unit->result->unit);
 	if (!result || result->failure)
 		return (Need){"the unit cannot be analysed without it", line, NO_SITE, COND_TRUE, false};
-	Side after = side_of(result);
+	Side after = side_of(unit, result);
 	loss.after = &after;
 	loss_check_names(&loss);
 	check_problems(&loss);
 	check_unknown_headers(&loss, true);
-	for (size_t i = 0; i < unit->tree->items.count && !loss_is_certain(&loss); i++)
-		check_item(&loss, unit->tree->items.items[i]);
 	if (!loss_is_certain(&loss))
-		check_pragmas(&loss);
+		check_text(&loss, unit);
 	return loss.need;
 }

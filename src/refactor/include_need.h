@@ -14,7 +14,8 @@ typedef struct {
 /* A unit as it is. What is learnt of it serves for all its lines. */
 typedef struct Includes Includes;
 
-Includes *includes_of(Refactoring *r, const UnitResult *unit);
+/* `digests` starts empty, and keeps what serves for other units too. */
+Includes *includes_of(Refactoring *r, Map *digests, const UnitResult *unit);
 
 /* Every #include that the unit reads, in order. */
 const InclusionVec *includes_read(const Includes *unit);

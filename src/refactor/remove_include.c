@@ -59,12 +59,13 @@ static bool require_unneeded(Refactoring *r, Site line, const char *header)
 	const UnitResult *alone = header_alone(r, line.file);
 	if (alone)
 		vec_push(&units, alone);
+	Map digests = {0};
 	bool is_read = false;
 	vec_each (result, &units) {
 		if ((*result)->failure)
 			return refuse(r, line, COND_TRUE, "%s was not analysed: %s; --exclude leaves it out",
 			              (*result)->unit->file->text, (*result)->failure);
-		Includes *unit = includes_of(r, *result);
+		Includes *unit = includes_of(r, &digests, *result);
 		Need need = include_need(unit, line);
 		if (need.reason)
 			return refuse_need(r, header, (*result)->unit, need);
@@ -107,6 +108,7 @@ typedef struct {
 	Refactoring *r;
 	VEC(Candidate *) all;
 	Map by_site;
+	Map digests;
 } Candidates;
 
 /* Asks about the unit's lines that no other unit has needed; those of one file, unless that is
@@ -114,7 +116,7 @@ typedef struct {
 static void ask_unit(Candidates *candidates, const UnitResult *result, const Name *only)
 {
 	Refactoring *r = candidates->r;
-	Includes *unit = includes_of(r, result);
+	Includes *unit = includes_of(r, &candidates->digests, result);
 	Map asked = {0};
 	vec_each (each, includes_read(unit)) {
 		if ((only && each->site.file != only) ||
@@ -129,6 +131,19 @@ static void ask_unit(Candidates *candidates, const UnitResult *result, const Nam
 		}
 		candidate->is_needed = candidate->is_needed || include_need(unit, each->site).reason;
 		candidate->cond = cond_or(candidate->cond, reading_cond(unit, each->site));
+	}
+}
+
+static void ask_headers_alone(Candidates *candidates)
+{
+	NameVec files = {0};
+	vec_each (each, &candidates->all)
+		if (!(*each)->is_needed)
+			names_add(&files, (*each)->site.file);
+	vec_each (file, &files) {
+		const UnitResult *alone = header_alone(candidates->r, *file);
+		if (alone)
+			ask_unit(candidates, alone, *file);
 	}
 }
 
@@ -153,17 +168,11 @@ static bool is_repeated_later(const Candidates *candidates, size_t index)
 UnusedVec unused_includes(Refactoring *r)
 {
 	Candidates candidates = {.r = r};
-	/* Headers first: on its own, one is quick to show that it needs a line. */
-	vec_each (file, project_files(r->project)) {
-		const UnitResult *alone =
-			project_is_ignored(r->project, *file) ? NULL : header_alone(r, *file);
-		if (alone)
-			ask_unit(&candidates, alone, *file);
-	}
 	vec_each (result, repo_results(r->repo))
 		if (!(*result)->failure && !repo_interrupted(r->repo))
 			ask_unit(&candidates, *result, NULL);
 
+	ask_headers_alone(&candidates);
 	vec_sort(&candidates.all, compare_candidates);
 	UnusedVec found = {0};
 	for (size_t i = 0; i < candidates.all.count; i++) {

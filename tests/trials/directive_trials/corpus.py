@@ -37,9 +37,9 @@ class Place:
 
 
 class Corpus:
-    def __init__(self, source: Path, root: Path) -> None:
+    def __init__(self, source: Path, root: Path, tool: list[str]) -> None:
         shutil.copytree(source, root, symlinks=True, ignore=shutil.ignore_patterns(".crefact"))
-        self.root = root
+        self.root, self.tool = root, tool
         database = root / "compile_commands.json"
         database.write_text(database.read_text().replace(str(source), str(root)))
         self.git("add", "--all")  # the index is the state to go back to
@@ -57,6 +57,10 @@ class Corpus:
     def git(self, *words: str) -> str:
         return subprocess.run(["git", *words], cwd=self.root, capture_output=True, text=True,
                               errors="replace", check=True).stdout
+
+    def crefact(self, *words: str) -> subprocess.CompletedProcess[str]:
+        return subprocess.run([*self.tool, *words], cwd=self.root, capture_output=True, text=True,
+                              errors="replace", check=False)
 
     def read_entry(self, entry: dict) -> tuple[str, Build]:
         folder = Path(entry["directory"])

@@ -21,7 +21,7 @@ def paragraphs(corpus: Corpus, chance: random.Random) -> Iterator[list[str]]:
 
 
 def headers(corpus: Corpus, chance: random.Random) -> Iterator[list[str]]:
-    found = [file for file in corpus.texts if file.endswith(".h") and corpus.readers(file)]
+    found = [file for file in corpus.files if file.endswith(".h")]
     return (["inline-file", file] for file in chance.sample(found, len(found)))
 
 
@@ -30,8 +30,17 @@ def include_lines(corpus: Corpus, chance: random.Random) -> Iterator[list[str]]:
         yield ["remove-include", f"{place.file}:{place.line(place.match.start())}"]
 
 
+def listed_lines(corpus: Corpus, chance: random.Random) -> Iterator[list[str]]:
+    """Few random lines can go, so these are the ones that `unused` lists."""
+    listed = re.findall(r"^(\S+):(\d+):\d+: include ",
+                        corpus.crefact("unused", "--kind", "include").stdout, re.MULTILINE)
+    return (["remove-include", f"{file}:{line}"] for file, line in chance.sample(listed, len(listed))
+            if file in corpus.files)
+
+
 TRIALS = [
     Trial("extract-file", paragraphs),
     Trial("inline-file", headers),
     Trial("remove-include", include_lines, CODE),
+    Trial("remove-listed-include", listed_lines, CODE),
 ]

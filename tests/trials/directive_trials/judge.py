@@ -60,8 +60,8 @@ def first_difference(before: list[str], after: list[str]) -> str:
 
 
 class Judge:
-    def __init__(self, corpus: Corpus, tool: list[str], configs: list[str]) -> None:
-        self.corpus, self.tool, self.configs = corpus, tool, ["", *configs]
+    def __init__(self, corpus: Corpus, configs: list[str]) -> None:
+        self.corpus, self.configs = corpus, ["", *configs]
         self.originals: dict[tuple[str, str, Way], list[str] | str] = {}
 
     def compile(self, unit: str, config: str, way: Way) -> list[str] | str:
@@ -92,8 +92,7 @@ class Judge:
 
     def try_out(self, trial: Trial, words: list[str], chance: random.Random) -> Outcome:
         start = time.monotonic()
-        done = subprocess.run([*self.tool, *words, "--write"], cwd=self.corpus.root, text=True,
-                              capture_output=True, errors="replace", check=False)
+        done = self.corpus.crefact(*words, "--write")
         outcome = Outcome("refused", done.stderr, time.monotonic() - start)
         changed = self.corpus.changed()
         if done.returncode not in (0, 1, 2) or (done.returncode and changed):
