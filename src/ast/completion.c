@@ -225,12 +225,13 @@ static void join_into(Thread *thread, Thread other)
 	thread->end = other.end > thread->end ? other.end : thread->end;
 }
 
-/* The two sides of a split must not be joined again before they have moved. */
+/* The two sides of a split must not be joined again while they are where the parser split them. */
 static void add_thread(List *list, Thread thread, bool may_join)
 {
 	if (thread.cond == COND_FALSE)
 		return;
 	thread.at = next_present(list->p, thread.at, thread.cond);
+	may_join |= thread.at > list->p->at;
 	Threads *threads = thread.state == LIST_DONE ? &list->done : &list->waiting;
 	size_t place = threads->count;
 	for (; place && threads->items[place - 1].at <= thread.at; place--) {
@@ -282,6 +283,7 @@ static void recover(List *list, Thread thread)
 	uint32_t error_at = p->error_at < p->tokens->count ? p->error_at : p->end - (p->end > 0);
 	uint8_t expected = p->expected;
 	p->state = RUNNING;
+	p->at = next_present(p, thread.at, thread.cond);
 	add_thread(list, (Thread){thread.at, thread.end, cond_minus(thread.cond, broken), thread.state},
 	           false);
 	while (broken != COND_FALSE) {
@@ -320,6 +322,7 @@ static bool restart(List *list, Thread thread)
 	}
 	Cond side = p->stop_cond;
 	p->state = RUNNING;
+	p->at = next_present(p, thread.at, thread.cond);
 	add_thread(list, (Thread){thread.at, thread.end, cond_minus(thread.cond, side), thread.state},
 	           false);
 	add_thread(list, (Thread){thread.at, thread.end, side, thread.state}, false);

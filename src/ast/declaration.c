@@ -310,6 +310,17 @@ static int old_declaration_step(Parser *p, int state, Node **item)
 	return state;
 }
 
+static Node *assembly_block(Parser *p, int unused)
+{
+	(void)unused;
+	Node *node = node_start(p, N_BLOCK);
+	expect(p, T_LBRACE);
+	Node *text = skip_bracketed(p, T_LBRACE, T_RBRACE);
+	node->block.items = node_list(p, N_LIST, &text, 1);
+	expect(p, T_RBRACE);
+	return node_finish(p, node);
+}
+
 /* function: specifiers declarator declarations block */
 static Node *function(Parser *p, Node *node, Node *declared, bool is_old_style)
 {
@@ -323,7 +334,8 @@ static Node *function(Parser *p, Node *node, Node *declared, bool is_old_style)
 	if (is_old_style)
 		node->function.old_declarations =
 			complete_list(p, LIST_PLAIN, old_declaration_step, 0, NULL);
-	node->function.body = complete(p, block, 0);
+	node->function.body =
+		complete(p, has_keyword(p, node->function.specifiers, T_ASM) ? assembly_block : block, 0);
 	locals_cut(&p->locals, locals);
 	return node_finish(p, node);
 }

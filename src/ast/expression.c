@@ -9,8 +9,6 @@ enum { LEVEL_COMMA = 1, LEVEL_ASSIGN, LEVEL_CONDITIONAL };
 /* The state of the flat list. */
 enum { WANTS_OPERAND = 1, TAKES_COMMAS = 2, IN_MIDDLE = 4, WANTS_COLON = 8 };
 
-static Node *unary(Parser *p, int unused);
-
 int comma_step(Parser *p, int state, Node **item, Rule rule, TokenKind close)
 {
 	if (state & AFTER_ITEM)
@@ -166,7 +164,7 @@ static Node *identifier(Parser *p)
 	const Token *token = peek(p);
 	Lookahead ahead = ahead_of(p, p->at, p->cond);
 	const Token *next = look(&ahead);
-	if (next->kind == T_LPAREN && token->flags & TOKEN_MACRO_NAME &&
+	if (next->kind == T_LPAREN && (token->flags & TOKEN_MACRO_NAME || looks_like_macro(token)) &&
 	    is_undeclared(p, token, p->cond)) {
 		Node *call = node_around(p, N_CALL, node_leaf(p, N_IDENTIFIER));
 		call->call.arguments = loose_arguments(p);
@@ -281,7 +279,7 @@ static Node *prefixed(Parser *p, NodeKind kind, Rule operand)
 	return node_finish(p, node);
 }
 
-static Node *unary(Parser *p, int unused)
+Node *unary(Parser *p, int unused)
 {
 	if (at_macro_choice(p) && ask(p, is_lone_name, 0))
 		return suffixes(p, complete(p, plain_identifier, unused));

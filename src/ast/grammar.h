@@ -44,6 +44,12 @@ bool is_type_keyword(TokenKind kind);
 bool is_qualifier(TokenKind kind);
 bool is_specifier_keyword(TokenKind kind);
 bool looks_like_macro(const Token *token);
+
+/* A keyword of some embedded compiler that may follow a declarator. */
+bool is_vendor_word(const Token *token);
+
+/* Some compilers write `__asm void f(void) { assembly }`. */
+bool starts_assembly_function(Parser *p, uint32_t index, Cond cond);
 Cond starts_attribute(Parser *p, uint32_t index, Cond cond, int unused);
 Cond starts_declaration(Parser *p, uint32_t index, Cond cond, int unused);
 
@@ -81,6 +87,7 @@ Node *asm_statement(Parser *p);
 /* expression.c */
 Node *expression(Parser *p);
 Node *assignment(Parser *p);
+Node *unary(Parser *p, int unused);
 Node *strings(Parser *p, int unused);
 Node *expression_or_type(Parser *p, int unused);
 

@@ -30,6 +30,15 @@ bool looks_like_macro(const Token *token)
 	       (text[1] && !strpbrk(text, "abcdefghijklmnopqrstuvwxyz"));
 }
 
+bool is_vendor_word(const Token *token)
+{
+	static const char words[] =
+		" interrupt using reentrant naked banked nonbanked critical small compact large"
+		" _at_ _naked _task_ _priority_ _reentrant _critical absolute iv ics org ";
+	return token->kind == T_IDENTIFIER && token_text(token)->length <= 10 &&
+	       strstr(words, string_format(" %s ", token_text(token)->text));
+}
+
 static bool ends_declarator(TokenKind kind)
 {
 	return kind == T_SEMICOLON || kind == T_COMMA || kind == T_ASSIGN || kind == T_LBRACKET;
@@ -38,6 +47,16 @@ static bool ends_declarator(TokenKind kind)
 static TokenKind next_kind(Lookahead ahead)
 {
 	return look(&ahead)->kind;
+}
+
+bool starts_assembly_function(Parser *p, uint32_t index, Cond cond)
+{
+	if (index >= p->tokens->count || token_at(p, index)->kind != T_ASM)
+		return false;
+	Lookahead ahead = ahead_of(p, index, cond);
+	TokenKind next = look(&ahead)->kind;
+	return is_type_keyword(next) || next == T_STATIC ||
+	       (next == T_IDENTIFIER && next_kind(ahead) == T_IDENTIFIER);
 }
 
 Cond starts_attribute(Parser *p, uint32_t index, Cond cond, int unused)
@@ -241,6 +260,8 @@ WordRole guess_word_role(Parser *p, uint32_t index, Place place, bool has_type)
 		return guess_before_parenthesis(p, word, ahead, place, has_type);
 	if (place == IN_TYPE_NAME || next->kind == T_STAR)
 		return WORD_IS_SPECIFIER;
+	if (has_type && is_vendor_word(next) && next_kind(ahead) == T_NUMBER)
+		return WORD_IS_NAME;
 	if (next->kind == T_IDENTIFIER)
 		return has_type ? guess_before_word(p, word, next, ahead.cond) : WORD_IS_SPECIFIER;
 	if (next->kind == T_ATTRIBUTE || next->kind == T_DECLSPEC)

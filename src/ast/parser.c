@@ -39,7 +39,8 @@ static int file_item_step(Parser *p, int state, Node **item)
 	/* A macro that is empty at the end of the tokens starts no item. */
 	if (!at_macro_choice(p) || !ask(p, is_any_token, 0))
 		peek(p);
-	*item = at(p, T_ASM) ? asm_statement(p) : declaration(p, IN_FILE);
+	*item = at(p, T_ASM) && !starts_assembly_function(p, p->at, p->cond) ? asm_statement(p)
+	                                                                     : declaration(p, IN_FILE);
 	return state;
 }
 

@@ -60,14 +60,27 @@ static Node *unknown_word(Parser *p, bool has_arguments)
 	return node_finish(p, node);
 }
 
+/* Embedded compilers' `@ 0x100`, `_at_ 0x100` and `interrupt 5`. */
+static Node *placement(Parser *p)
+{
+	Node *node = node_leaf(p, N_ATTRIBUTE);
+	Node *operand = complete(p, unary, 0);
+	node->attribute.arguments = operand ? node_list(p, N_LIST, &operand, 1) : NULL;
+	return node_finish(p, node);
+}
+
 static Cond starts_any_attribute(Parser *p, uint32_t index, Cond cond, int unknown_too)
 {
 	const Token *token = token_at(p, index);
 	if (token->kind == T_ALIGNAS || (unknown_too && token->kind == T_ASM))
 		return cond;
+	if (token->kind == T_STRAY)
+		return unknown_too && name_is(token_text(token), "@") ? cond : COND_FALSE;
 	if (token->kind == T_IDENTIFIER)
-		return unknown_too && looks_like_macro(token) && is_undeclared(p, token, cond) ? cond
-		                                                                               : COND_FALSE;
+		return unknown_too && (looks_like_macro(token) || is_vendor_word(token)) &&
+		               is_undeclared(p, token, cond)
+		           ? cond
+		           : COND_FALSE;
 	return starts_attribute(p, index, cond, 0);
 }
 
@@ -77,8 +90,11 @@ static int attributes_step(Parser *p, int unknown_too, Node **item)
 		return LIST_DONE;
 	TokenKind kind = peek(p)->kind;
 	Lookahead ahead = ahead_of(p, p->at, p->cond);
-	*item = kind == T_IDENTIFIER ? unknown_word(p, look(&ahead)->kind == T_LPAREN)
-	                             : attribute_group(p, kind);
+	TokenKind next = look(&ahead)->kind;
+	if (kind == T_STRAY || (is_vendor_word(peek(p)) && (next == T_NUMBER || next == T_STRING)))
+		*item = placement(p);
+	else
+		*item = kind == T_IDENTIFIER ? unknown_word(p, next == T_LPAREN) : attribute_group(p, kind);
 	return unknown_too;
 }
 
@@ -293,7 +309,8 @@ static int specifier_step(Parser *p, int state, Node **item)
 		return word_step(p, state, item);
 	bool is_standard_attribute =
 		kind == T_LBRACKET && starts_attribute(p, p->at, p->cond, 0) != COND_FALSE;
-	if (!is_specifier_keyword(kind) && kind != T_EXTENSION && !is_standard_attribute)
+	if (!is_specifier_keyword(kind) && !starts_assembly_function(p, p->at, p->cond) &&
+	    kind != T_EXTENSION && !is_standard_attribute)
 		return LIST_DONE;
 	*item = keyword_specifier(p, kind);
 	bool is_type =

@@ -109,6 +109,6 @@ size_t cond_nodes_in_use(void);
 /* Whether the table of nodes has filled up. All results since then are meaningless. */
 bool cond_overflowed(void);
 
-enum { COND_NODE_LIMIT = 60 << 20 };
+enum { COND_NODE_LIMIT = 24 << 20 };
 
 #endif

@@ -259,6 +259,19 @@ const Directive *lexed_branch_at(const LexedFile *file, uint32_t offset)
 	return inside ? directive : directive->parent;
 }
 
+/* `.macro` in the GNU assemblers, `name MACRO` and `name EQU` in others. */
+static bool is_sign_of_assembly(const Lexeme *at)
+{
+	if (!(at->flags & LEXEME_LINE_START) || at->flags & LEXEME_DIRECTIVE || at[1].kind == T_END)
+		return false;
+	const Lexeme *word = at + 1 + (at[1].kind == T_COLON);
+	if (at->kind == T_DOT)
+		return name_is(word->text, "macro") && word[1].kind == T_IDENTIFIER;
+	return at->kind == T_IDENTIFIER && !(word->flags & LEXEME_LINE_START) &&
+	       (name_is(word->text, "EQU") ||
+	        (name_is(word->text, "MACRO") && word[1].flags & LEXEME_LINE_START));
+}
+
 static bool is_sign_of_cplusplus(const Lexeme *at)
 {
 	if (at->kind != T_IDENTIFIER || !(at->flags & LEXEME_LINE_START) || at[1].kind == T_END)
@@ -273,10 +286,10 @@ static bool is_sign_of_cplusplus(const Lexeme *at)
 	        (at[2].kind == T_IDENTIFIER && at[3].kind != T_SEMICOLON));
 }
 
-bool lexed_is_cplusplus(const LexedFile *file)
+bool lexed_is_other_language(const LexedFile *file)
 {
 	for (const Lexeme *at = file->lexemes; at->kind != T_END; at++) {
-		if (!is_sign_of_cplusplus(at))
+		if (!is_sign_of_cplusplus(at) && !is_sign_of_assembly(at))
 			continue;
 		const Directive *branch = lexed_branch_at(file, at->offset);
 		if (!branch || (branch->guard && !branch->parent))

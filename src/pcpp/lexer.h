@@ -129,8 +129,8 @@ TokenKind lex_soft_keyword(const Name *text);
 
 const char *token_kind_spelling(TokenKind kind);
 
-/* Whether the file has a class, a namespace or a template outside all conditionals but guards. */
-bool lexed_is_cplusplus(const LexedFile *file);
+/* Whether the file has what only C++ or assembly can, outside all conditionals but a guard. */
+bool lexed_is_other_language(const LexedFile *file);
 
 /* The index of the first lexeme that ends after `offset`; lexeme_count if there is none. */
 uint32_t lexed_index_at(const LexedFile *file, uint32_t offset);

@@ -23,7 +23,7 @@ typedef struct {
 } Mention;
 
 /* A branch of a conditional in a project file, each time that the file is read. One whose site is
- * the end of its file stands for all of a header that is C++. */
+ * the end of its file stands for all of a header that is not C. */
 typedef struct {
 	Site site;    /* of the directive's # */
 	Cond reached; /* the conditional is read, and no earlier branch was taken */

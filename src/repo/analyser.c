@@ -256,7 +256,7 @@ static UnitResult *analyse(Analyser *a, Project *project, const Unit *unit)
 		result->failure = project_read_error(project, unit->file);
 		return result;
 	}
-	if (project_class(unit->file) == FILE_HEADER && lexed_is_cplusplus(own)) {
+	if (project_class(unit->file) == FILE_HEADER && lexed_is_other_language(own)) {
 		depend_on(a, own);
 		vec_push(&a->log.branches,
 		         (Branch){.site = {unit->file, own->source->size}, .other_language = true});
