@@ -49,7 +49,8 @@ static bool require_tested(Refactoring *r, const Verdicts *v)
 	enum { SUGGESTIONS = 5 };
 	NameVec names = {0};
 	vec_each (pin, &v->request->pins)
-		vec_push(&names, (*pin)->name);
+		if (!(*pin)->implied)
+			vec_push(&names, (*pin)->name);
 	vec_append(&names, &v->request->combined);
 	NameVec idle = {0};
 	vec_each (name, &names)

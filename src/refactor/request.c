@@ -1,6 +1,7 @@
 #include "refactor/request.h"
 
 #include "pcpp/walk.h"
+#include "refactor/kconfig.h"
 
 #include <string.h>
 
@@ -126,7 +127,8 @@ static bool read_falsehood(Refactoring *r, Request *request, const char *express
 	Cond holds = pcpp_evaluate_text(definitions_text(request), expression, &error);
 	request->possible = cond_minus(request->possible, holds);
 	if (error || request->possible == COND_FALSE)
-		return reject(r, "--false '%s': %s", expression, error ? error : "no configuration is left");
+		return reject(r, "--false '%s': %s", expression,
+		              error ? error : "no configuration is left");
 	vec_push(&request->falsehoods, expression);
 	const LexedFile *words = lex_text(string_format("#if %s", expression));
 	for (const Lexeme *at = words->lexemes + 2; at->kind != T_END; at++)
@@ -134,6 +136,16 @@ static bool read_falsehood(Refactoring *r, Request *request, const char *express
 		    !request_pin(request, at->text))
 			names_add(&request->combined, at->text);
 	return true;
+}
+
+static void add_implied(Refactoring *r, Request *request)
+{
+	for (size_t i = 0, count = request->pins.count; i < count; i++) {
+		const Pin *pin = request->pins.items[i];
+		const Name *module = pin->macro ? NULL : kconfig_impossible_module(r, pin->name);
+		if (module && !request_pin(request, module))
+			request_undefine(request, module)->implied = true;
+	}
 }
 
 bool request_read(Refactoring *r, Request *request)
@@ -144,6 +156,7 @@ bool request_read(Refactoring *r, Request *request)
 		    (string_equals(option->name, "-D") && !read_definition(r, request, option->value)) ||
 		    (string_equals(option->name, "-f") && !read_file(r, request, option->value)))
 			return false;
+	add_implied(r, request);
 	StringVec falsehoods = option_values(r, "--false");
 	vec_each (expression, &falsehoods)
 		if (!read_falsehood(r, request, *expression))
@@ -172,7 +185,7 @@ const char *request_text(const Request *request)
 {
 	Text text = {0};
 	vec_each (pin, &request->pins)
-		if (!(*pin)->derived)
+		if (!(*pin)->derived && !(*pin)->implied)
 			text_format(&text, "%s%s", text.length ? " " : "", (*pin)->flag);
 	vec_each (expression, &request->falsehoods)
 		text_format(&text, "%s--false '%s'", text.length ? " " : "", *expression);

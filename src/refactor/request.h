@@ -11,11 +11,12 @@ typedef struct {
 	const char *flag;   /* "-U VMS", "-D API=3" */
 	bool has_value;
 	bool derived; /* by --cascade */
+	bool implied; /* by Kconfig */
 } Pin;
 
 typedef struct {
 	VEC(Pin *) pins;
-	Map pin_of;          /* by name */
+	Map pin_of;           /* by name */
 	StringVec falsehoods; /* each --false */
 	NameVec combined;     /* the options in those */
 	Cond possible;        /* none of them holds */

@@ -286,7 +286,8 @@ static void judge_other_files(Verdicts *v)
 			if ((round == 0 && project_class(*file) != FILE_OTHER_LANGUAGE) ||
 			    !stands_alone(v, *file))
 				continue;
-			v->is_abandoned = map_get(&v->read, map_key(*file)) != NULL;
+			v->is_abandoned =
+				map_get(&v->read, map_key(*file)) || project_class(*file) == FILE_FRAGMENT;
 			judge_unit(v, project_unit(project, *file));
 		}
 	}

@@ -30,7 +30,7 @@ typedef struct {
 	VEC(Conflict *) conflicts;
 	Map conflict_of; /* by directive */
 
-	bool is_abandoned; /* the unit is a header that only removed code includes */
+	bool is_abandoned; /* the unit is a fragment, or a header that only removed code includes */
 	bool must_recheck; /* `written` has set an option of --false */
 	Step written;
 } Verdicts;

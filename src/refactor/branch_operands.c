@@ -136,7 +136,8 @@ static bool cut_summand(Reduction *d, const Formula *sum, const Formula *part)
 	bool follows_cut = d->cuts.count && vec_last(&d->cuts).end == start_of(part);
 	if ((before == T_LPAREN || follows_cut) && after == T_PLUS && next + 1 < sum->end)
 		replace(d, start_of(part), next[1].offset, "");
-	else if (!follows_cut && before == T_PLUS && part->first - 1 > sum->first && ends_operand(part->first - 2))
+	else if (!follows_cut && before == T_PLUS && part->first - 1 > sum->first &&
+	         ends_operand(part->first - 2))
 		replace(d, lexeme_span(part->first - 2).end, end_of(part), "");
 	else
 		return false;
@@ -147,7 +148,8 @@ static void reduce(Reduction *d, const Formula *formula)
 {
 	const Formula *inner = formula->kind == FORMULA_PARENTHESES ? formula->parts.items[0] : NULL;
 	if (!is_open(formula)) {
-		replace(d, start_of(formula), end_of(formula), formula_truth(formula) == TRUTH_TRUE ? "1" : "0");
+		replace(d, start_of(formula), end_of(formula),
+		        formula_truth(formula) == TRUTH_TRUE ? "1" : "0");
 	} else if (formula->kind == FORMULA_AND || formula->kind == FORMULA_OR) {
 		reduce_chain(d, formula);
 	} else if (only_part(formula)) {
