@@ -93,6 +93,9 @@ static Hold definitions_hold(const Inlining *in)
 			if ((!is_call(o) || !site_in_project(o->site)) && definition_is_used_by(&all, *each, o))
 				return (Hold){HOLD_USE, o->site, o->call, o->cond,
 				              o->role == ROLE_TEST ? "it is tested here" : "it is used here"};
+		Hold hold = definition_hold(&all, *each);
+		if (hold.kind == HOLD_IMPLICIT)
+			return hold;
 	}
 	DoubtVec doubts = repo_doubts(in->r->repo, in->entity);
 	vec_each (doubt, &doubts)

@@ -94,24 +94,50 @@ static bool covers_all_tokens(const Survey *s)
 	return true;
 }
 
-/* Whether # or ## takes the text, so that its spelling matters. */
+/* Without what # may add or drop. */
+static const char *skeleton(const char *text)
+{
+	Text kept = {0};
+	for (; *text; text++)
+		if (*text != ' ' && *text != '\\')
+			text_add_char(&kept, *text);
+	return text_string(&kept);
+}
+
+/* Whether a string has the text, as it is spelled or as it expands. */
+static bool is_quoted_in(const Survey *s, const Token *string)
+{
+	const char *quote = skeleton(token_text(string)->text);
+	vec_each (whole, &s->wholes) {
+		Text text = {0};
+		Cond cond = cond_and(whole->node->cond, string->cond);
+		for (uint32_t i = whole->node->first; i < whole->node->end; i++)
+			if (cond_overlaps(token_at(s, i)->cond, cond))
+				text_add(&text, token_text(token_at(s, i))->text);
+		if (whole->node->end - whole->node->first > 1 && text.length &&
+		    strstr(quote, skeleton(text.bytes)))
+			return true;
+	}
+	return strstr(quote, skeleton(stretch_squeezed(s->selection->text))) != NULL;
+}
+
+/* Whether # or ## takes the text, so that its spelling matters. Any call may take the body of a
+ * macro, though only once it is expanded, when a constant is itself again. */
 static bool is_spelled_out(const Survey *s)
 {
-	const char *text = stretch_squeezed(s->selection->text);
-	Text quoted = {0};
-	for (; *text; text++)
-		text_format(&quoted, "%s%c", strchr("\"\\", *text) ? "\\" : "", *text);
+	Stretch text = s->selection->text;
+	bool is_far_reaching =
+		text.file->lexemes[text.first].flags & LEXEME_DIRECTIVE && text.end > text.first + 1;
 	vec_each (token, &s->tree->tokens) {
 		if (!token->context || !(token->lexeme->flags & (LEXEME_MADE | LEXEME_PASTED)))
 			continue;
 		Span call = token_extent(token);
-		if (call.start >= s->span.start ||
-		    !span_contains(call, (Site){s->span.file, s->span.start}))
+		if (!is_far_reaching && (call.start >= s->span.start ||
+		                         !span_contains(call, (Site){s->span.file, s->span.start})))
 			continue;
 		const PastedLexeme *pasted = lexeme_pieces(token->lexeme);
-		bool takes =
-			token->kind == T_STRING && strstr(token_text(token)->text, text_string(&quoted));
-		for (uint32_t i = 0; pasted && i < pasted->count; i++)
+		bool takes = token->kind == T_STRING && is_quoted_in(s, token);
+		for (uint32_t i = 0; pasted && !is_far_reaching && i < pasted->count; i++)
 			takes |= span_contains(s->span, lexeme_site(pasted->pieces[i].lexeme));
 		if (takes) {
 			obstruct(s, (uint32_t)(token - s->tree->tokens.items), token->cond,
