@@ -21,7 +21,7 @@ typedef struct {
 	const Directive *directive;
 	uint32_t first, end; /* its lexemes */
 	bool is_whole;       /* it is whole statements or declarations, and must stay so */
-	uint32_t taken; /* its text has left up to here */
+	uint32_t taken;      /* its text has left up to here */
 } Arm;
 
 typedef struct {
@@ -44,12 +44,14 @@ typedef struct {
 static bool only_complains(const Directive *branch)
 {
 	const Directive *first = branch + 1;
-	return first->kind == DIRECTIVE_ERROR && first->first == branch->end && first->end == branch->next->first;
+	return first->kind == DIRECTIVE_ERROR && first->first == branch->end &&
+	       first->end == branch->next->first;
 }
 
 static bool same_lexeme(const Lexeme *a, const Lexeme *b)
 {
-	uint8_t flags = a->flags & LEXEME_DIRECTIVE ? LEXEME_DIRECTIVE | LEXEME_LINE_START : LEXEME_DIRECTIVE;
+	uint8_t flags =
+		a->flags & LEXEME_DIRECTIVE ? LEXEME_DIRECTIVE | LEXEME_LINE_START : LEXEME_DIRECTIVE;
 	if (a->flags & LEXEME_DIRECTIVE && a->kind == T_LPAREN && name_is(a[-2].text, "define"))
 		flags |= LEXEME_SPACE;
 	return a->text == b->text && !((a->flags ^ b->flags) & flags);
@@ -72,6 +74,32 @@ static uint32_t count_common(const Hoist *h, uint32_t limit, bool at_start)
 	return limit;
 }
 
+/* How many more of these brackets the running text opens than it closes. */
+static int count_open(const Hoist *h, uint32_t first, uint32_t end, TokenKind open, TokenKind close)
+{
+	int depth = 0;
+	for (const Lexeme *at = h->file->lexemes + first; at < h->file->lexemes + end; at++)
+		if (!(at->flags & LEXEME_DIRECTIVE))
+			depth += (at->kind == open) - (at->kind == close);
+	return depth;
+}
+
+/* This needs no parse, so it also keeps whole the call of a macro that expands to nothing. */
+static bool parts_brackets(const Hoist *h, const Arm *arm, uint32_t at)
+{
+	static const TokenKind pairs[][2] = {{T_LPAREN, T_RPAREN}, {T_LBRACE, T_RBRACE}};
+	const Lexeme *next = &h->file->lexemes[at];
+	if (next->kind == T_LPAREN && kind_is_word(next[-1].kind) &&
+	    !(next[-1].flags & LEXEME_DIRECTIVE))
+		return true;
+	for (size_t i = 0; i < COUNT_OF(pairs); i++)
+		if (count_open(h, arm->first, at, pairs[i][0], pairs[i][1]) > 0 &&
+		    count_open(h, at, arm->end, pairs[i][0], pairs[i][1]) < 0)
+			return true;
+	return false;
+}
+
+/* Before the file is parsed, whether it may be one. */
 static bool is_seam(const Hoist *h, const Arm *arm, uint32_t at)
 {
 	if (at == arm->first || at == arm->end)
@@ -79,9 +107,13 @@ static bool is_seam(const Hoist *h, const Arm *arm, uint32_t at)
 	const Lexeme *next = &h->file->lexemes[at];
 	bool starts_line = next->flags & LEXEME_LINE_START;
 	const Directive *directive = lexed_directive_at(h->file, next->offset);
-	bool is_between = !directive || (directive->first == at && (directive_opens(directive) || directive->kind > DIRECTIVE_ENDIF));
-	if (!is_between || lexed_branch_at(h->file, next->offset) != arm->directive)
+	bool is_between = !directive || (directive->first == at && (directive_opens(directive) ||
+	                                                            directive->kind > DIRECTIVE_ENDIF));
+	if (!is_between || lexed_branch_at(h->file, next->offset) != arm->directive ||
+	    parts_brackets(h, arm, at))
 		return false;
+	if (!h->seams)
+		return true;
 	if (!arm->is_whole)
 		return starts_line;
 	if (next->kind == T_COMMA || (!starts_line && !seams_yield(h->seams, at - 1)))
@@ -138,10 +170,19 @@ static Share share_of(const Hoist *h, const Arm *arm, uint32_t count, bool at_st
 	uint32_t at = position(arm, count, at_start);
 	LineCut cut = line_cut(h->r, h->file, at, true);
 	if (!at_start)
-		return (Share){{body.file, cut.start, body.end}, {body.file, cut.end, body.end}, cut.indentation, "", cut.line_end};
+		return (Share){{body.file, cut.start, body.end},
+		               {body.file, cut.end, body.end},
+		               cut.indentation,
+		               "",
+		               cut.line_end};
 	if (!*cut.line_end)
-		cut.start = cut.end = at == arm->end ? body.end : past_blank_lines(h->file->source, cut.end);
-	return (Share){{body.file, body.start, cut.end}, {body.file, body.start, cut.start}, "", cut.line_end, cut.indentation};
+		cut.start = cut.end =
+			at == arm->end ? body.end : past_blank_lines(h->file->source, cut.end);
+	return (Share){{body.file, body.start, cut.end},
+	               {body.file, body.start, cut.start},
+	               "",
+	               cut.line_end,
+	               cut.indentation};
 }
 
 static StringVec comments_in(const LexedFile *file, Span span)
@@ -176,7 +217,8 @@ static Snippet moved_text(const Hoist *h, const Share *share)
 			continue;
 		const char *prefix = layout_directive_prefix(h->r, each);
 		inner = inner ? inner : prefix;
-		if (string_starts(prefix, inner) && string_starts(source->text + each->span.start, prefix)) {
+		if (string_starts(prefix, inner) &&
+		    string_starts(source->text + each->span.start, prefix)) {
 			snippet_copy(&text, source, at, each->span.start);
 			snippet_add(&text, outer);
 			at = each->span.start + (uint32_t)strlen(inner);
@@ -196,7 +238,8 @@ static const char *left_behind(const Hoist *h, const Share *share, const char *m
 	text_add(&text, at_start ? "" : share->left);
 	vec_each (comment, &comments)
 		if (!strstr(moved, *comment))
-			text_format(&text, "%s%s%s", layout_indentation(h->r, site), *comment, layout_newline(h->r, site));
+			text_format(&text, "%s%s%s", layout_indentation(h->r, site), *comment,
+			            layout_newline(h->r, site));
 	text_add(&text, at_start ? share->left : "");
 	return text_string(&text);
 }
@@ -215,14 +258,18 @@ static bool move_out(const Hoist *h, uint32_t count, bool at_start)
 	vec_each (arm, &h->arms) {
 		Share share = share_of(h, arm, count, at_start);
 		if (share.removed.start < arm->taken)
-			share = (Share){share.moved, {share.removed.file, arm->taken, share.removed.end}, "", "", ""};
+			share = (Share){
+				share.moved, {share.removed.file, arm->taken, share.removed.end}, "", "", ""};
 		arm->taken = share.removed.end;
-		if (!edit_text(h->r, share.removed, left_behind(h, &share, text_string(&text.text), at_start)))
+		if (!edit_text(h->r, share.removed,
+		               left_behind(h, &share, text_string(&text.text), at_start)))
 			return false;
 	}
 	const Directive *end = conditional_end(h->opening);
 	uint32_t at = at_start ? h->opening->span.start : end->span.end;
-	if (!starts_line(h->file->source, at) && !edit_text(h->r, (Span){end->span.file, at, at}, layout_newline(h->r, directive_site(h->file, end))))
+	if (!starts_line(h->file->source, at) &&
+	    !edit_text(h->r, (Span){end->span.file, at, at},
+	               layout_newline(h->r, directive_site(h->file, end))))
 		return false;
 	return edit(h->r, (Span){end->span.file, at, at}, text);
 }
@@ -240,8 +287,11 @@ static bool find_arms(Hoist *h)
 	}
 	Site site = directive_site(h->file, h->opening);
 	if (last->kind != DIRECTIVE_ELSE)
-		return refuse(h->r, site, COND_TRUE, "this conditional has no #else, so some configurations have none of its text");
-	return h->arms.count > 1 || refuse(h->r, site, COND_TRUE, "only one branch of this conditional has text to compare");
+		return refuse(
+			h->r, site, COND_TRUE,
+			"this conditional has no #else, so some configurations have none of its text");
+	return h->arms.count > 1 ||
+	       refuse(h->r, site, COND_TRUE, "only one branch of this conditional has text to compare");
 }
 
 static void find_seams(Hoist *h)
@@ -250,7 +300,8 @@ static void find_seams(Hoist *h)
 	vec_each (arm, &h->arms) {
 		Span body = branch_body(arm->directive);
 		Span reach = seams_reach(h->seams, body);
-		arm->is_whole = reach.start == body.start && reach.end == body.end && !seams_unparsed(h->seams, body).file;
+		arm->is_whole = reach.start == body.start && reach.end == body.end &&
+		                !seams_unparsed(h->seams, body).file;
 	}
 }
 
@@ -259,9 +310,11 @@ static bool refuse_to_hoist(const Hoist *h, bool has_common_text)
 	if (h->pinned)
 		return refuse(h->r, directive_site(h->file, h->pinned), COND_TRUE,
 		              "this directive would come before the test, which it may change");
-	return refuse(h->r, directive_site(h->file, h->opening), COND_TRUE,
-	              has_common_text ? "the branches start or end alike only within a statement, declaration or directive"
-	                              : "the branches neither start nor end alike");
+	return refuse(
+		h->r, directive_site(h->file, h->opening), COND_TRUE,
+		has_common_text
+			? "the branches start or end alike only within a statement, declaration or directive"
+			: "the branches neither start nor end alike");
 }
 
 static bool run(Refactoring *r)
@@ -272,13 +325,17 @@ static bool run(Refactoring *r)
 		return false;
 	if (!count_common(&h, h.shortest, true) && !count_common(&h, h.shortest, false))
 		return refuse_to_hoist(&h, false);
+	if (!cut_back(&h, count_common(&h, h.shortest, true), true) &&
+	    !cut_back(&h, count_common(&h, h.shortest, false), false))
+		return refuse_to_hoist(&h, true);
 	find_seams(&h);
 	uint32_t common = cut_back(&h, count_common(&h, h.shortest, true), true);
 	uint32_t start = cut_back(&h, count_harmless(&h, common), true);
 	uint32_t end = cut_back(&h, count_common(&h, h.shortest - start, false), false);
 	if (!start && !end)
 		return refuse_to_hoist(&h, true);
-	r->summary = string_format("Hoist common code out of the conditional at %s", r->arguments.items[0]);
+	r->summary =
+		string_format("Hoist common code out of the conditional at %s", r->arguments.items[0]);
 	r->check = CHECK_TOKENS;
 	return move_out(&h, start, true) && move_out(&h, end, false) && layout_tidy(r);
 }

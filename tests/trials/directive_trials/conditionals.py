@@ -48,10 +48,11 @@ def torn(corpus: Corpus, chance: random.Random) -> Iterator[list[str]]:
 
 
 def alike(corpus: Corpus, chance: random.Random) -> Iterator[list[str]]:
-    """Conditionals whose branches all start or end with the same line."""
+    """Conditionals whose branches all start or end with the same line, other than a bracket."""
     for place in corpus.places(OPENING, chance):
         texts = branches(place)
-        if all(texts) and any(len({lines[at] for lines in texts}) == 1 for at in (0, -1)):
+        if all(texts) and any(len({lines[at] for lines in texts}) == 1
+                              and not re.match(r"#if|#endif|}", texts[0][at]) for at in (0, -1)):
             yield ["hoist", argument(place)]
 
 
