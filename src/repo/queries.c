@@ -27,6 +27,23 @@ bool repo_knows_name(Repo *repo, const Name *file, const Name *name)
 	return found.count > 0;
 }
 
+Site repo_option_test(Repo *repo, const Name *file, const Name *name)
+{
+	Coverage *coverage = coverage_of_file(repo, file);
+	OccurrenceVec all = occurrences_named(repo, coverage, name);
+	Site first = NO_SITE;
+	vec_each (o, &all) {
+		if (o->kind == KIND_MACRO && o->role == ROLE_DEFINITION &&
+		    coverage_meets(coverage, o->site.file, file))
+			return NO_SITE; /* a macro with a default, or a guard */
+		if (o->kind == KIND_OPTION && o->name == name && file_in_project(o->site.file) &&
+		    (!first.file || site_compare(o->site, first) < 0) &&
+		    coverage_meets(coverage, o->site.file, file))
+			first = o->site;
+	}
+	return first;
+}
+
 const Occurrence *entity_first_at(const Entity *entity, Site site)
 {
 	const OccurrenceVec *all = &entity->occurrences;

@@ -89,6 +89,10 @@ const Occurrence *entity_first_at(const Entity *entity, Site site);
 /* False if no unit that reads the file has the name, in any role or as a piece of another. */
 bool repo_knows_name(Repo *repo, const Name *file, const Name *name);
 
+/* A place where the project tests the name as an option, if a unit that reads the file may have
+ * one; else no site. */
+Site repo_option_test(Repo *repo, const Name *file, const Name *name);
+
 /* The names that project files declare, define or test, in order. After this, asking for the
  * entities of any name is quick. */
 NameVec repo_names(Repo *repo);

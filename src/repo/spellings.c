@@ -200,6 +200,9 @@ static void sort_out_inner_word(Scan *scan, const Lexeme *lexeme, uint32_t offse
 	                .role = ROLE_READ};
 	if (lexeme->kind == T_STRAY && !(lexeme->flags & LEXEME_DIRECTIVE))
 		leave_loose(scan, o, DOUBT_MENTION, "in text that is not C", (EntityVec){0});
+	if (lexeme->kind == T_STRING && lexeme - scan->file->lexemes >= 2 &&
+	    name_is(lexeme[-2].text, "_Pragma") && !strstr(lexeme->text->text, "diagnostic"))
+		leave_loose(scan, o, DOUBT_UNRESOLVED, "in the string of a _Pragma", (EntityVec){0});
 	if (lexeme->kind != T_STRING || scan->file->source->text[offset - 1] == '[' ||
 	    !is_assembly_text(scan->file, lexeme))
 		return;
