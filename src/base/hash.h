@@ -7,7 +7,8 @@
 
 static inline uint64_t hash_mix(uint64_t hash, uint64_t value)
 {
-	hash = (hash ^ value) * 0x9e3779b97f4a7c15U + 0x632be59bd9b4e019U;
+	hash = (hash + 0x632be59bd9b4e019U) * 0xd6e8feb86659fd93U;
+	hash = (hash ^ (hash >> 32) ^ value) * 0x9e3779b97f4a7c15U;
 	return hash ^ (hash >> 29);
 }
 

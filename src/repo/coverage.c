@@ -39,7 +39,8 @@ static bool may_include(Project *project, const Name *other, const Name *file)
 {
 	const char *base = base_name(file);
 	const Source *source = NULL;
-	vec_each (changed, project_changes(project))
+	const SourceVec *changes = project_changes(project);
+	vec_each (changed, changes)
 		source = (*changed)->file == other ? *changed : source;
 	const char *error;
 	if (!source)

@@ -12,7 +12,8 @@ typedef struct {
 static bool read_assumptions(Repo *repo, Diagnostics *diagnostics)
 {
 	repo->assumed = COND_TRUE;
-	vec_each (text, &project_settings(repo->project)->assume) {
+	const StringVec *texts = &project_settings(repo->project)->assume;
+	vec_each (text, texts) {
 		const char *error;
 		repo->assumed = cond_and(repo->assumed, pcpp_evaluate_text("", *text, &error));
 		if (repo->assumed == COND_FALSE) {
