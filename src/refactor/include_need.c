@@ -51,7 +51,13 @@ void loss_need(Loss *loss, Need need)
 	const char *unresolved = option_value(loss->unit->r, "--unresolved");
 	if (need.is_guess && unresolved && string_equals(unresolved, "keep"))
 		return;
-	if (repo_feasible(loss->unit->r->repo, loss->unit->result, need.cond) != COND_FALSE)
+	/* If an #error stops all who read the line, it is one of this system, and the line for another.
+	 */
+	Repo *repo = loss->unit->r->repo;
+	const UnitResult *limits = loss->unit->result;
+	if (repo_feasible(repo, limits, loss->cond) == COND_FALSE)
+		limits = NULL;
+	if (repo_feasible(repo, limits, need.cond) != COND_FALSE)
 		loss->need = need;
 }
 
@@ -154,6 +160,27 @@ static void check_unknown_headers(Loss *loss, bool is_analysed)
 			           is_line ? cond : cond_minus(cond, loss_still_read(loss, each->site.file)),
 			           true});
 	}
+}
+
+/* That one system header brings another along is true of this system only. */
+static void check_named_header(Loss *loss, const Inclusion *line)
+{
+	Cond alone = line->cond;
+	vec_each (each, includes_read(loss->unit))
+		if (each->header == line->header && site_in_project(each->site) &&
+		    !site_equals(each->site, loss->line))
+			alone = cond_minus(alone, each->cond);
+	vec_each (o, &loss->before->occurrences)
+		if (o->declaration.file == line->header && site_in_project(o->site) &&
+		    o->certainty == BOUND && (o->kind == KIND_FUNCTION || o->kind == KIND_VARIABLE) &&
+		    !occurrence_declares(o))
+			loss_need(
+				loss,
+				(Need){
+					string_format(
+						"it declares '%s', and on another system may not come with other headers",
+						o->name->text),
+					o->site, o->call, cond_and(o->cond, alone), true});
 }
 
 static Cond behind_cond(const Loss *loss, const Token *token)
@@ -298,6 +325,9 @@ Need include_need(Includes *unit, Site line)
 	find_behind(&loss);
 	check_unknown_headers(&loss, false);
 	check_plain_uses(&loss);
+	vec_each (each, includes_read(unit))
+		if (site_equals(each->site, line) && each->header && each->header->text[0] == '/')
+			check_named_header(&loss, each);
 	if (loss_is_certain(&loss) || !loss.behind.count)
 		return loss.need;
 
