@@ -1,5 +1,4 @@
 /* check: the errors of every configuration, and how to make the compiler show each. */
-#include "base/hash.h"
 #include "cli/commands.h"
 #include "cli/output.h"
 #include "refactor/target.h"
@@ -17,41 +16,8 @@ static void report(Session *session, const Complaint *complaint)
 	if (*complaint->flags)
 		diagnose(list, SEVERITY_NOTE, NO_SITE, "to see it, compile %s with %s", unit,
 		         complaint->flags);
-	else if (complaint->unit != complaint->diagnostic.site.file)
-		diagnose(list, SEVERITY_NOTE, NO_SITE, "to see it, compile %s", unit);
-}
-
-static uint64_t repeat_key(const Complaint *complaint)
-{
-	const Diagnostic *diagnostic = &complaint->diagnostic;
-	return hash_mix(name_of(diagnostic->text)->hash, map_key(diagnostic->site.file));
-}
-
-/* One missing declaration fails each use, so the uses in a file after the first few are counted. */
-static void report_all(Session *session, const ComplaintVec *complaints)
-{
-	enum { REPEATS_SHOWN = 3 };
-	typedef struct {
-		size_t all, seen;
-	} Repeats;
-	Map by_key = {0};
-	vec_each (complaint, complaints) {
-		if (!map_get(&by_key, repeat_key(complaint)))
-			map_put(&by_key, repeat_key(complaint), NEW(Repeats));
-		Repeats *repeats = map_get(&by_key, repeat_key(complaint));
-		repeats->all++;
-	}
-	vec_each (complaint, complaints) {
-		Repeats *repeats = map_get(&by_key, repeat_key(complaint));
-		repeats->seen += string_equals(complaint->kind, "undeclared");
-		if (repeats->seen <= REPEATS_SHOWN)
-			report(session, complaint);
-		if (repeats->seen == REPEATS_SHOWN && repeats->all > REPEATS_SHOWN)
-			diagnose(&session->diagnostics, SEVERITY_NOTE, NO_SITE,
-			         "%s has %zu more of these; --json lists them",
-			         session_path(session, complaint->diagnostic.site.file),
-			         repeats->all - REPEATS_SHOWN);
-	}
+	else if (complaint->diagnostic.condition || complaint->unit != complaint->diagnostic.site.file)
+		diagnose(list, SEVERITY_NOTE, NO_SITE, "to see it, compile %s as it is", unit);
 }
 
 static json_t *json_complaint(const Session *session, const Complaint *complaint)
@@ -110,9 +76,9 @@ static Status run_check(Session *session)
 			status = STATUS_REFUSED;
 		if (findings)
 			json_array_append_new(findings, json_complaint(session, complaint));
+		else
+			report(session, complaint);
 	}
-	if (!findings)
-		report_all(session, &complaints);
 	return status;
 }
 

@@ -24,6 +24,7 @@ typedef struct {
 
 typedef struct {
 	Repo *repo;
+	Pick *nothing_defined;
 	Map digests; /* by chunk_id() */
 	Map by_key;  /* Found */
 	VEC(Found *) found;
@@ -116,32 +117,95 @@ static ProblemVec problems_of(Checker *checker, const UnitResult *result, Cond *
 	return problems;
 }
 
+static bool is_about_a_name(const Problem *problem)
+{
+	return problem->kind == PROBLEM_UNDECLARED || problem->kind == PROBLEM_NO_MEMBER;
+}
+
+static bool has_reserved_name(const char *text)
+{
+	for (const Lexeme *each = lex_text(text)->lexemes; each->kind != T_END; each++) {
+		const char *word = each->text->text;
+		if (word[0] == '_' && (word[1] == '_' || (word[1] >= 'A' && word[1] <= 'Z')))
+			return true;
+	}
+	return false;
+}
+
+/* An option such as _WIN32 stands for another platform, which declares names of its own. */
+static Cond on_this_platform(void *nothing_defined, Atom atom)
+{
+	if (!has_reserved_name(atom.name->text))
+		return cond_atom(atom);
+	return pick_holds(nothing_defined, cond_atom(atom)) ? COND_TRUE : COND_FALSE;
+}
+
+static Cond as_built(Checker *checker, const UnitResult *result, const Problem *problem, Cond cond)
+{
+	cond = repo_as_built(checker->repo, result, cond);
+	return is_about_a_name(problem)
+	           ? cond_substitute(cond, on_this_platform, checker->nothing_defined)
+	           : cond;
+}
+
+/* `excused` is where something else is to blame. */
+static void weigh(Checker *checker, const UnitResult *result, const Problem *problem, Cond excused)
+{
+	const Found *known = map_get(&checker->by_key, problem_key(problem));
+	if (known && (known->shown == COND_TRUE || known->problem.cond == problem->cond))
+		return;
+	Cond built = as_built(checker, result, problem, problem->cond);
+	if (built == COND_FALSE)
+		return;
+	excused = as_built(checker, result, problem, excused);
+	Cond counted = repo_feasible(checker->repo, result, cond_minus(built, excused));
+	counted = as_built(checker, result, problem, counted);
+	if (counted == COND_FALSE)
+		return;
+	Cond shown = cond_given(built, cond_not(excused));
+	shown = cond_size(shown) < cond_size(built) ? shown : built;
+	keep_shortest(checker, (Found){*problem, counted, shown, result->unit->file});
+}
+
 static void check_unit(Checker *checker, const UnitResult *result)
 {
-	Repo *repo = checker->repo;
 	Cond missing = COND_FALSE;
+	Cond unparsed = COND_FALSE; /* a declaration may have been lost so far */
 	ProblemVec problems = problems_of(checker, result, &missing);
 	/* A header that nothing includes may count on names that its includer would declare. */
 	bool alone = project_class(result->unit->file) == FILE_HEADER;
 	vec_each (problem, &problems) {
-		const Found *known = map_get(&checker->by_key, problem_key(problem));
-		if (known && (known->shown == COND_TRUE || known->problem.cond == problem->cond))
-			continue;
-		if (alone && (problem->kind == PROBLEM_UNDECLARED || problem->kind == PROBLEM_NO_MEMBER))
-			continue;
-		bool anyway = problem->kind == PROBLEM_LIMIT || problem->kind == PROBLEM_DIRECTIVE;
-		Cond built = repo_as_built(repo, result, problem->cond);
-		if (built == COND_FALSE)
-			continue;
-		Cond excused = anyway ? COND_FALSE : repo_as_built(repo, result, missing);
-		Cond counted =
-			repo_as_built(repo, result, repo_feasible(repo, result, cond_minus(built, excused)));
-		if (counted == COND_FALSE)
-			continue;
-		Cond shown = cond_given(built, cond_not(excused));
-		shown = cond_size(shown) < cond_size(built) ? shown : built;
-		keep_shortest(checker, (Found){*problem, counted, shown, result->unit->file});
+		if (problem->kind == PROBLEM_LIMIT || problem->kind == PROBLEM_DIRECTIVE)
+			weigh(checker, result, problem, COND_FALSE);
+		else if (!is_about_a_name(problem))
+			weigh(checker, result, problem, missing);
+		else if (!alone)
+			weigh(checker, result, problem, cond_or(missing, unparsed));
+		if (problem->kind == PROBLEM_SYNTAX)
+			unparsed = cond_or(unparsed, repo_as_built(checker->repo, result, problem->cond));
 	}
+}
+
+static int compare_found(const void *left, const void *right)
+{
+	return site_compare((*(Found *const *)left)->problem.site,
+	                    (*(Found *const *)right)->problem.site);
+}
+
+/* One missing declaration fails every use. In a file, a later use is reported only if it fails in
+ * configurations where no earlier one does. */
+static bool is_repeat(Map *reported, const Found *found)
+{
+	const Problem *problem = &found->problem;
+	if (problem->kind != PROBLEM_UNDECLARED)
+		return false;
+	uint64_t key = hash_mix(hash_mix(0, map_key(problem->site.file)), map_key(problem->name));
+	if (!map_get(reported, key))
+		map_put(reported, key, NEW(Cond));
+	Cond *earlier = map_get(reported, key);
+	bool repeat = cond_implies(found->counted, *earlier);
+	*earlier = cond_or(*earlier, found->shown);
+	return repeat;
 }
 
 static Complaint complaint_of(const Found *found)
@@ -233,7 +297,8 @@ static int compare_complaints(const void *left, const void *right)
 
 ComplaintVec check_units(Repo *repo, const UnitResultVec *units)
 {
-	Checker checker = {.repo = repo};
+	const char *error = NULL;
+	Checker checker = {.repo = repo, .nothing_defined = pick_parse("", &error)};
 	ComplaintVec complaints = {0};
 	vec_each (each, units) {
 		const Name *file = (*each)->unit->file;
@@ -247,8 +312,11 @@ ComplaintVec check_units(Repo *repo, const UnitResultVec *units)
 		                .kind = "failure",
 		                .unit = file});
 	}
+	Map reported = {0};
+	vec_sort(&checker.found, compare_found);
 	vec_each (found, &checker.found)
-		vec_push(&complaints, complaint_of(*found));
+		if (!is_repeat(&reported, *found))
+			vec_push(&complaints, complaint_of(*found));
 	add_contradictions(&checker, &complaints);
 	vec_sort(&complaints, compare_complaints);
 	return complaints;

@@ -233,19 +233,14 @@ static const char *search_flags(Cond cond)
 const char *pick_flags(Cond cond, Cond gist)
 {
 	const char *flags = search_flags(gist);
-	if (!flags || flags_satisfy(flags, cond))
-		return flags;
-	flags = search_flags(cond);
+	if (flags && !flags_satisfy(flags, cond))
+		flags = search_flags(cond);
 	if (!flags)
 		return NULL;
-	NameVec named = {0};
-	AtomVec atoms = cond_atoms(gist);
-	vec_each (atom, &atoms)
-		names_add(&named, atom->name);
-	Text kept = {0};
+	Text defining = {0};
 	StringVec words = split_words(flags);
 	vec_each (word, &words)
-		if (string_starts(*word, "-D") || names_contain(&named, name_of(*word + 2)))
-			text_format(&kept, "%s%s", kept.length ? " " : "", *word);
-	return text_string(&kept);
+		if (string_starts(*word, "-D"))
+			text_format(&defining, "%s%s", defining.length ? " " : "", *word);
+	return text_string(&defining);
 }

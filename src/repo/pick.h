@@ -18,9 +18,8 @@ bool pick_holds(Pick *pick, Cond cond);
 /* What a picked option in C text stands for; NULL if the name is no such option. */
 const Name *pick_value(const Pick *pick, const Name *name);
 
-/* Flags that pick a configuration of `cond`. Unlike cond_flags(), it looks for values that satisfy
- * the opaque tests too. NULL if it finds none. `gist` is a simpler condition that is tried first;
- * only its options get a -U. */
+/* -D flags that pick a configuration of `cond`. Unlike cond_flags(), it looks for values that
+ * satisfy the opaque tests too. NULL if it finds none. The simpler `gist` is tried first. */
 const char *pick_flags(Cond cond, Cond gist);
 
 #endif

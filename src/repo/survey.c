@@ -56,9 +56,7 @@ NameVec survey_trees(Repo *repo, const NameVec *files, SurveyVisit visit, void *
 		}
 		if (!fresh.count || (*result)->failure)
 			continue;
-		/* Keeping a single file lets the analysis reuse the others. */
-		const Tree *tree =
-			repo_tree(repo, (*result)->unit, fresh.count == 1 ? fresh.items[0] : NULL);
+		const Tree *tree = repo_outline(repo, (*result)->unit, &fresh);
 		if (!tree)
 			continue;
 		fresh = entered_among(tree, &fresh);

@@ -10,7 +10,7 @@ NameVec survey_files(Repo *repo);
 /* `files` are those that no earlier tree had. Returns those that it wants to see in another. */
 typedef NameVec (*SurveyVisit)(void *context, const Tree *tree, const NameVec *files);
 
-/* Visits a tree of each of the files. Returns those for which none was found or taken. */
+/* Visits an outline of each of the files. Returns those for which none was found or taken. */
 NameVec survey_trees(Repo *repo, const NameVec *files, SurveyVisit visit, void *context);
 
 /* A unit in which the file can be looked at: its own, or the first that reads it. */
