@@ -7,6 +7,8 @@
 
 #include <string.h>
 
+enum { CALLEE_LIMIT = 200 };
+
 typedef struct {
 	const Tree *tree;
 	const AccessVisitor *visitor;
@@ -364,9 +366,11 @@ static bool defines(const Tree *tree, const Node *item, const Name *name)
 
 static void summarise(Summary *summary, Access access)
 {
-	const Name *name = access.how & ACCESS_CALL ? call_name(summary->tree, access.node) : NULL;
-	Cond unknown = summary->call->cond;
-	if (name && (is_listed(name, computing) || !map_add(&summary->entered, map_key(name))))
+	bool is_followed = access.how & ACCESS_CALL && summary->entered.count < CALLEE_LIMIT;
+	const Name *name = is_followed ? call_name(summary->tree, access.node) : NULL;
+	Cond unknown = cond_and(summary->call->cond, access.cond);
+	if (name && (is_listed(name, computing) ||
+	             !map_add(&summary->entered, (uint64_t)name->id << 32 | (uint32_t)access.cond)))
 		return;
 	if (name && is_listed(name, reading))
 		access.how = ACCESS_READ;
@@ -374,7 +378,7 @@ static void summarise(Summary *summary, Access access)
 		const Node *item = summary->tree->items.items[i];
 		if (!defines(summary->tree, item, name))
 			continue;
-		unknown = cond_minus(unknown, cond_or(item->cond, cond_not(access.cond)));
+		unknown = cond_minus(unknown, item->cond);
 		AccessVec inner = accesses_of(summary->tree, item->function.body);
 		vec_each (each, &inner)
 			if (!(each->how & ACCESS_DECLARES) &&
@@ -415,7 +419,11 @@ static bool is_addressed(Addresses *addresses, const Declaration *variable, Cond
 		return true;
 	size_t scope = !variable_is_automatic(variable);
 	for (size_t i = 0; !addresses->is_known[scope] && i < (scope ? tree->items.count : 1); i++) {
-		AccessVec all = accesses_of(tree, scope ? tree->items.items[i] : addresses->function);
+		const Node *code = scope ? tree->items.items[i] : addresses->function;
+		if (scope && tree->tokens.items[code->first].lexeme->flags & LEXEME_SYSTEM &&
+		    !tree->tokens.items[code->first].context)
+			continue;
+		AccessVec all = accesses_of(tree, code);
 		vec_each (each, &all)
 			if (each->how & ACCESS_ADDRESS)
 				vec_push(&addresses->known[scope], *each);
@@ -453,6 +461,29 @@ const Access *access_conflict(const Tree *tree, const Node *function, const Acce
 	vec_each (b, &right)
 		vec_each (a, &left)
 			if (conflict(&addresses, a, b))
+				return b;
+	return NULL;
+}
+
+static bool is_evident(const Access *a, const Access *b, const AccessVec *around_a)
+{
+	if (a->how & (ACCESS_VOLATILE | ACCESS_CALL) && b->how & (ACCESS_VOLATILE | ACCESS_CALL))
+		return true;
+	if (a->variable || !b->variable)
+		return variable_same(a->variable, b->variable);
+	return variable_is_automatic(b->variable) &&
+	       accesses_to(around_a, b->variable, ACCESS_ADDRESS) != COND_FALSE;
+}
+
+const Access *access_evident_conflict(const Tree *tree, const AccessVec *first,
+                                      const AccessVec *second)
+{
+	Addresses addresses = {.tree = tree};
+	AccessVec left = accesses_through_calls(tree, first);
+	AccessVec right = accesses_through_calls(tree, second);
+	vec_each (b, &right)
+		vec_each (a, &left)
+			if ((is_evident(a, b, &left) || is_evident(b, a, &right)) && conflict(&addresses, a, b))
 				return b;
 	return NULL;
 }

@@ -50,6 +50,11 @@ AccessVec accesses_through_calls(const Tree *tree, const AccessVec *accesses);
 const Access *access_conflict(const Tree *tree, const Node *function, const AccessVec *first,
                               const AccessVec *second);
 
+/* The same, but only where more than a pointer that might lead anywhere speaks for it: both name
+ * one variable, one is given the address of what the other names, or both make unknown calls. */
+const Access *access_evident_conflict(const Tree *tree, const AccessVec *first,
+                                      const AccessVec *second);
+
 /* Whether any writes, or reads something volatile. Looks through calls. */
 bool accesses_have_effects(const Tree *tree, const AccessVec *accesses);
 

@@ -14,12 +14,29 @@ typedef struct {
 	const Tree *tree;
 	Cond cond;
 	AccessVec overtaken;
+	AccessVec earlier; /* those of them that C runs first */
 	Obstacle obstacle;
 } Climb;
 
 Site node_site(const Tree *tree, const Node *node)
 {
 	return token_site(&tree->tokens.items[node->token]);
+}
+
+Cond cond_in_function(const Tree *tree, const Node *node)
+{
+	Cond cond = COND_FALSE;
+	vec_each (item, &tree->items)
+		if ((*item)->kind == N_FUNCTION && (*item)->first <= node->first &&
+		    node->end <= (*item)->end)
+			cond = cond_or(cond, (*item)->cond);
+	return cond;
+}
+
+const Tree *tree_with_headers(Refactoring *r, const Tree *tree)
+{
+	const Tree *whole = repo_tree(r->repo, tree->unit, NULL);
+	return whole ? whole : tree;
 }
 
 bool refuse_at(Refactoring *r, const Tree *tree, const Node *node, Cond cond, const char *message)
@@ -35,13 +52,13 @@ bool refuse_at(Refactoring *r, const Tree *tree, const Node *node, Cond cond, co
 static void stop(Climb *climb, const Node *node, const char *reason)
 {
 	if (!climb->obstacle.node || climb->obstacle.is_conditional)
-		climb->obstacle = (Obstacle){node, climb->cond, reason, false};
+		climb->obstacle = (Obstacle){node, climb->cond, reason, false, false};
 }
 
 static void stop_unless_repeated(Climb *climb, const Node *node, const char *reason)
 {
 	if (!climb->obstacle.node)
-		climb->obstacle = (Obstacle){node, climb->cond, reason, true};
+		climb->obstacle = (Obstacle){node, climb->cond, reason, true, false};
 }
 
 static bool find_jump(void *found, const Node *node)
@@ -222,7 +239,8 @@ Anchor anchor_at(Refactoring *r, const Tree *tree, const Path *path, Span span)
 	Anchor anchor = {tree,
 	                 *path,
 	                 span,
-	                 tree_cond_at(r, tree, (Site){span.file, span.start}),
+	                 cond_and(tree_cond_at(r, tree, (Site){span.file, span.start}),
+	                          cond_in_function(tree, statement)),
 	                 parent->kind != N_BLOCK,
 	                 false,
 	                 false};
@@ -254,6 +272,31 @@ static const char *conflict_text(const Tree *tree, const Access *access)
 	return string_format("its order with this %s through a pointer may matter", verb);
 }
 
+static bool is_ordered(const Node *node)
+{
+	return node->kind == N_CONDITIONAL ||
+	       (node->kind == N_BINARY &&
+	        (node->op == T_AND || node->op == T_OR || node->op == T_COMMA));
+}
+
+static void find_conflict(Climb *climb, const Node *function, const AccessVec *moved)
+{
+	const Access *possible = access_conflict(climb->tree, function, moved, &climb->overtaken);
+	if (!possible)
+		return;
+	const Access *sure = access_conflict(climb->tree, function, moved, &climb->earlier);
+	sure = sure ? sure : access_evident_conflict(climb->tree, moved, &climb->overtaken);
+	const Access *conflict = sure ? sure : possible;
+	bool is_doubt = !sure && !climb->obstacle.node;
+	if (climb->obstacle.node && !climb->obstacle.is_conditional)
+		return;
+	const char *reason =
+		climb->obstacle.node ? climb->obstacle.reason : conflict_text(climb->tree, conflict);
+	const Node *node = climb->obstacle.node ? climb->obstacle.node : conflict->node;
+	climb->obstacle =
+		(Obstacle){node, cond_and(climb->cond, conflict->cond), reason, false, is_doubt};
+}
+
 Obstacle anchor_find(Refactoring *r, const Tree *tree, const Path *path, const AccessVec *moved,
                      Anchor *anchor)
 {
@@ -265,16 +308,17 @@ Obstacle anchor_find(Refactoring *r, const Tree *tree, const Path *path, const A
 		Span span;
 		if (node_is_list(node))
 			continue;
+		size_t known = climb.overtaken.count;
 		climb_to(&climb, node, child);
+		for (; (!node_is_expression(node) || node->kind == N_CHAIN || is_ordered(node)) &&
+		       known < climb.overtaken.count;
+		     known++)
+			vec_push(&climb.earlier, climb.overtaken.items[known]);
 		child = node;
 		if (!is_statement(path, at) || !starts_text(tree, node, &span))
 			continue;
 		*anchor = anchor_at(r, tree, &(Path){path->items, at + 1, 0}, span);
-		const Access *conflict = access_conflict(tree, path->items[0], moved, &climb.overtaken);
-		if (conflict) {
-			climb.cond = cond_and(climb.cond, conflict->cond);
-			stop(&climb, conflict->node, conflict_text(tree, conflict));
-		}
+		find_conflict(&climb, path->items[0], moved);
 		return climb.obstacle;
 	}
 	stop(&climb, vec_last(path), "it is in no statement");
@@ -388,8 +432,9 @@ static bool find_tie(void *context, const Node *node)
 	const Name *callee = call_name(ties->tree, node);
 	for (size_t i = 0; callee && i < COUNT_OF(frame_words); i++)
 		if (string_ends(callee->text, frame_words[i]))
-			ties->found = (Obstacle){node->call.callee, node->cond,
-			                         "this call acts on the function that it stands in", false};
+			ties->found =
+				(Obstacle){node->call.callee, node->cond,
+			               "this call acts on the function that it stands in", false, false};
 	if (node->kind != N_IDENTIFIER)
 		return true;
 	const Lexeme *word = ties->tree->tokens.items[node->token].lexeme;
@@ -398,7 +443,8 @@ static bool find_tie(void *context, const Node *node)
 	if (is_name && !(word->flags & LEXEME_SYSTEM))
 		ties->found = (Obstacle){
 			node, node->cond,
-			string_format("%s would become the name of another function", word->text->text), false};
+			string_format("%s would become the name of another function", word->text->text), false,
+			false};
 	return true;
 }
 
@@ -415,12 +461,9 @@ AccessVec anchor_unsequenced(const Tree *tree, const Path *path, bool stores)
 	Climb climb = {.tree = tree, .cond = child->cond};
 	for (size_t at = path->count - 1; at-- > 0;) {
 		const Node *node = path->items[at];
-		bool is_ordered = node->kind == N_CONDITIONAL ||
-		                  (node->kind == N_BINARY &&
-		                   (node->op == T_AND || node->op == T_OR || node->op == T_COMMA));
 		if (node_is_list(node))
 			continue;
-		if ((node_is_expression(node) && !is_ordered) || node->kind == N_BRACES)
+		if ((node_is_expression(node) && !is_ordered(node)) || node->kind == N_BRACES)
 			climb_to(&climb, node, child);
 		if (stores && node->kind == N_ASSIGN && !holds(node->assign.left, child))
 			overtake(&climb, &(Node){.kind = N_POSTFIX,

@@ -22,6 +22,8 @@ typedef struct {
 	Cond cond;
 	const char *reason;  /* "it is in the condition of a loop" */
 	bool is_conditional; /* the only fault is that it does not always run */
+	bool
+		is_doubt; /* the only fault is an order that C leaves open, and a pointer that might tell */
 } Obstacle;
 
 /* `path` leads from a FUNCTION to the expression; `moved` is what would run before the statement.
@@ -48,6 +50,14 @@ Obstacle anchor_tie(const Tree *tree, const Node *code);
 /* What runs in no fixed order with the path's last node. With `stores`, also the assignments that
  * take its value, as those are not ordered with its own writes. */
 AccessVec anchor_unsequenced(const Tree *tree, const Path *path, bool stores);
+
+/* The configurations in which the text of a node is read as part of a function. In any others that
+ * function's head does not parse, which no change here makes worse. */
+Cond cond_in_function(const Tree *tree, const Node *node);
+
+/* The unit's tree with those of its headers, so that calls of their functions can be looked into.
+ */
+const Tree *tree_with_headers(Refactoring *r, const Tree *tree);
 
 /* Where the user sees a node. */
 Site node_site(const Tree *tree, const Node *node);

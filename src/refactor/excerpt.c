@@ -289,7 +289,7 @@ static Snippet on_one_line(const Snippet *lines)
 {
 	const char *text = text_string(&lines->text);
 	Snippet line = {0};
-	if (strpbrk(text, "#\\") || strstr(text, "//"))
+	if (strpbrk(text, "#\\{") || strstr(text, "//") || strstr(text, "/*"))
 		return line;
 	for (size_t at = 0; text[at += strspn(text + at, " \t\r\n")];) {
 		size_t end = at + strcspn(text + at, "\r\n");
@@ -323,7 +323,8 @@ bool excerpt_replace_statement(Refactoring *r, Span statement, const Snippet *li
 	const char *all = text_string(&text.text);
 	const char *last = strrchr(all, '\n') ? strrchr(all, '\n') + 1 : all;
 	uint32_t after = skip_blanks(file->source, statement.end);
-	bool needs_line_end = last[strspn(last, " \t")] == '#' || strstr(last, "//");
+	bool needs_line_end = last[strspn(last, " \t")] == '#' || strstr(last, "//") ||
+	                      (is_line_end(*all) && file->source->text[after] == '}');
 	if (needs_line_end && after < file->source->size && !is_line_end(file->source->text[after])) {
 		snippet_add(&text, string_format("%s%s", newline, indentation));
 		statement.end = after;

@@ -85,10 +85,16 @@ static bool find_anchor(Naming *n)
 	return sure == n->cond || cannot(n, doubt.node, cond_minus(n->cond, sure), doubt.reason);
 }
 
+static Cond written_cond(const Naming *n)
+{
+	return cond_and(tree_cond_at(n->r, n->tree, (Site){n->range.file, n->range.start}),
+	                cond_in_function(n->tree, vec_last(&n->paths.items[0])));
+}
+
 static bool require_plain_text(const Naming *n)
 {
 	const Node *node = vec_last(&n->paths.items[0]);
-	Cond written = tree_cond_at(n->r, n->tree, (Site){n->range.file, n->range.start});
+	Cond written = written_cond(n);
 	Cond stringified = span_is_stringified(n->tree, n->range);
 	Cond dropped = repo_feasible(n->r->repo, NULL, cond_unforced(cond_minus(written, n->cond)));
 	if (stringified != COND_FALSE)
@@ -228,7 +234,9 @@ static bool write_variable(Naming *n)
 	TypeChoices types = n->types;
 	if (declares_above) {
 		const Node *block = anchor_block(anchor);
-		Cond given = block ? tree_cond_at(r, n->tree, node_site(n->tree, block)) : anchor->cond;
+		Cond given = block ? cond_and(tree_cond_at(r, n->tree, node_site(n->tree, block)),
+		                              cond_in_function(n->tree, block))
+		                   : anchor->cond;
 		if (!write_lines(n, &types, given, "", (Snippet){0}, &lines) ||
 		    !anchor_declare_above(r, anchor, &lines))
 			return false;
@@ -260,8 +268,22 @@ static bool extract_in(Naming *n)
 	if (!find_anchor(n) || !require_plain_text(n) || !find_types(n))
 		return false;
 	if (n->types.count == 1)
-		n->types.items[0].cond = tree_cond_at(n->r, n->tree, (Site){n->range.file, n->range.start});
+		n->types.items[0].cond = written_cond(n);
 	return write_variable(n);
+}
+
+/* Whether the order with a call stands in the way, which a look into the headers may settle. */
+static bool meets_call(const Naming *n)
+{
+	Anchor anchor = {0};
+	AccessVec own = accesses_of(n->tree, vec_last(&n->paths.items[0]));
+	if (!anchor_find(n->r, n->tree, &n->paths.items[0], &own, &anchor).node || !anchor.tree)
+		return false;
+	AccessVec all = accesses_of(n->tree, vec_last(&anchor.path));
+	vec_each (each, &all)
+		if (each->how & ACCESS_CALL)
+			return true;
+	return false;
 }
 
 static bool run_extract_variable(Refactoring *r)
@@ -274,6 +296,10 @@ static bool run_extract_variable(Refactoring *r)
 	TreeVec trees = trees_of(r, range.file);
 	vec_each (tree, &trees) {
 		Naming n = {r, *tree, name, range, .paths = paths_to_expression(*tree, range)};
+		if (n.paths.count && meets_call(&n)) {
+			n.tree = tree_with_headers(r, *tree);
+			n.paths = paths_to_expression(n.tree, range);
+		}
 		if (n.paths.count && !extract_in(&n))
 			return false;
 	}

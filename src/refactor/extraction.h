@@ -45,8 +45,9 @@ typedef struct {
 	const Name *name;
 
 	/* extraction_find() */
-	Span span; /* with the comments that go along */
-	Cond cond; /* in which that text is compiled */
+	Span span;    /* with the comments that go along */
+	Cond written; /* the branches around it */
+	Cond cond;    /* the part of that in which its function parses */
 	Region region;
 	PathVec pieces;    /* to its statements; or to the expression, for each use of it */
 	NodeVec functions; /* several if conditionals give the body several heads */

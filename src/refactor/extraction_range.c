@@ -140,7 +140,7 @@ static bool require_statements(Extraction *e)
 	}
 	for (uint32_t i = e->region.first; i < e->region.end; i++) {
 		const Token *token = &e->tree->tokens.items[i];
-		Cond left = cond_minus(token->cond, covered[i - e->region.first]);
+		Cond left = cond_minus(cond_and(token->cond, e->cond), covered[i - e->region.first]);
 		if (token->kind != T_PRAGMA && left != COND_FALSE)
 			return refuse_range(e, token_site(token), left, reason);
 	}
@@ -237,6 +237,7 @@ static bool find_expression(Extraction *e, Span code, PathVec paths)
 	e->is_expression = true;
 	e->span = code;
 	e->pieces = paths;
+	e->cond = cond_and(e->written, cond_in_function(e->tree, vec_last(&paths.items[0])));
 	e->region = (Region){vec_last(&paths.items[0])->first, vec_last(&vec_last(&paths))->end, {0}};
 	vec_each (path, &paths)
 		if (!require_run_time_value(e, path))
@@ -270,6 +271,7 @@ static bool find_statements(Extraction *e, Span code, Span range)
 		                                 inner.start == code.start ? range.start : inner.start,
 		                                 inner.end == code.end ? range.end : inner.end});
 	e->span = code;
+	e->cond = cond_and(e->written, cond_in_function(e->tree, vec_last(&e->pieces.items[0])));
 	if (!require_statements(e))
 		return false;
 	e->span = with_comments(e, code, range);
@@ -303,7 +305,7 @@ bool extraction_find(Extraction *e, Span range)
 {
 	Span code = excerpt_trim(e->r, range);
 	const LexedFile *file = project_lexed(e->r->project, code.file);
-	e->cond = cond_before(e->r, e->tree, (Site){code.file, code.start});
+	e->written = cond_before(e->r, e->tree, (Site){code.file, code.start});
 	PathVec paths = paths_to_expression(e->tree, code);
 	const Lexeme *next = &file->lexemes[lexed_index_at(file, code.end)];
 	if (paths.count && parent_of(&paths.items[0])->kind == N_EXPRESSION_STATEMENT &&

@@ -385,8 +385,8 @@ static bool put_at_file_scope(Writer *w, Site site, Snippet text)
 {
 	Extraction *e = w->e;
 	Cond given = cond_before(e->r, e->tree, site);
-	if (!cond_implies(given, e->cond)) {
-		const char *line = wording_if(e->r, e->tree, site, e->cond, given, &w->examples, false);
+	if (!cond_implies(given, e->written)) {
+		const char *line = wording_if(e->r, e->tree, site, e->written, given, &w->examples, false);
 		if (!line)
 			return false;
 		text = snippet_join("%$%", line, text, layout_directive(e->r, site, "endif", NULL));

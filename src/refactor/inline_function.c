@@ -223,6 +223,7 @@ static bool inline_in_file(Inlining *all, const Entity *entity, const Name *file
 	TreeVec trees = trees_of(all->r, file);
 	vec_each (tree, &trees) {
 		BodyVec bodies = {0};
+		*tree = all->with_headers ? tree_with_headers(all->r, *tree) : *tree;
 		if (!find_bodies(all, entity, *tree, file, &bodies) ||
 		    !require_one_copy(all, &bodies, !selected.file && count_uses(entity) == 1, file))
 			return false;
@@ -333,7 +334,15 @@ bool inline_function(Refactoring *r, Target target)
 			return refuse(r, home, COND_TRUE,
 			              "cannot inline '%s': its calls nest more than %d deep", name->text,
 			              rounds);
-		if (!adopt(r, all.r, inline_calls(&all, entity, selected)))
+		bool done = inline_calls(&all, entity, selected);
+		if (all.r->diagnostics->count) {
+			all = (Inlining){
+				.r = refactoring_new(all.r->repo, r->arguments, r->options, NEW(Diagnostics)),
+				.name = name,
+				.with_headers = true};
+			done = inline_calls(&all, entity, selected);
+		}
+		if (!adopt(r, all.r, done))
 			return false;
 	}
 	if (patch_is_empty(&r->patch))

@@ -61,6 +61,7 @@ typedef struct {
 	bool is_wrapped; /* the two make a block */
 	bool is_plural;  /* they are more than one simple statement */
 	Snippet above;   /* a declaration for the start of the block */
+	Obstacle doubt;  /* an order that is fixed now, and was the compiler's choice */
 } Variant;
 
 typedef VEC(const Body *) BodyVec;
@@ -71,6 +72,7 @@ typedef struct {
 	const Name *name;
 	VEC(Span) claimed;  /* text that a call has rewritten */
 	Map taken;          /* NameVec, by calling function */
+	bool with_headers;  /* look into the functions that headers define, which takes longer */
 	bool is_unfinished; /* a call has to wait for the next round */
 } Inlining;
 

@@ -110,6 +110,12 @@ static bool find_variants(Call *c, Variant model, const BodyVec *bodies)
 			return false;
 		left = cond_minus(left, model.cond);
 	}
+	/* A definition whose head does not parse in some configuration is no other definition there. */
+	vec_each (body, bodies)
+		left = left == call->cond
+		           ? left
+		           : cond_minus(left, tree_cond_at(c->r, (*body)->tree,
+		                                           node_site((*body)->tree, (*body)->block)));
 	model.cond =
 		repo_feasible_in(c->r->repo, c->span.file, left == call->cond ? left : cond_unforced(left));
 	if (model.cond != COND_FALSE &&
@@ -248,6 +254,30 @@ static bool write_in_place(const Call *c)
 	       edit(c->r, span, snippet_join("$%", lines, indentation));
 }
 
+/* Takes the simple statements that all the branches start with out of them. */
+static Snippet common_start(Branchings *branches)
+{
+	Snippet common = {0};
+	for (bool agree = branches->count > 1; agree;) {
+		const Snippet *first = &branches->items[0].text;
+		const char *text = text_string(&first->text);
+		size_t code = strcspn(text, "\r\n#{/");
+		size_t length = code + line_end_length(text + code);
+		agree = code && length > code && text[code - 1] == ';' && memchr(text, '=', code) &&
+		        !memchr(text, ';', code - 1);
+		vec_each (each, branches)
+			agree = agree && each->text.text.length > length &&
+			        !strncmp(text, each->text.text.bytes, length) &&
+			        !strstr(each->text.text.bytes + length, "else");
+		if (!agree)
+			break;
+		common = snippet_join("$$", common, snippet_part(first, 0, length));
+		vec_each (each, branches)
+			each->text = snippet_part(&each->text, length, each->text.text.length);
+	}
+	return common;
+}
+
 static bool write_statements(const Call *c)
 {
 	const Anchor *anchor = &c->anchor;
@@ -282,7 +312,10 @@ static bool write_statements(const Call *c)
 	if (!shares_statement)
 		add_branch(&branches, cond_minus(given, covered),
 		           statement_with(c, span_snippet(c->r, c->span)));
-	Snippet lines = {0};
+	vec_each (each, &branches)
+		covered = cond_or(covered, each->cond);
+	Snippet lines =
+		cond_implies(given, covered) && !c->macro ? common_start(&branches) : (Snippet){0};
 	if (!join_branches(c, &branches, site, given, &lines))
 		return false;
 	if (shares_statement)
@@ -296,17 +329,21 @@ static Obstacle find_anchor(Call *c)
 {
 	Cond seen = COND_FALSE;
 	vec_each (each, &c->variants) {
-		const Variant *v = *each;
+		Variant *v = *each;
 		const Node *call = vec_last(&v->path);
 		AccessVec moved = moved_by(v);
 		Anchor anchor;
 		Obstacle obstacle = anchor_find(c->r, c->tree, &v->path, &moved, &anchor);
+		if (obstacle.is_doubt) {
+			v->doubt = obstacle;
+			obstacle = (Obstacle){0};
+		}
 		if (!obstacle.node && cond_overlaps(seen, v->cond))
-			obstacle = (Obstacle){call, v->cond, "a macro repeats the call", false};
+			obstacle = (Obstacle){call, v->cond, "a macro repeats the call", false, false};
 		if (!obstacle.node && ((c->anchor.tree && c->anchor.span.start != anchor.span.start) ||
 		                       !cond_implies(v->cond, anchor.cond)))
-			obstacle = (Obstacle){call, v->cond,
-			                      "conditionals make it part of different statements", false};
+			obstacle = (Obstacle){
+				call, v->cond, "conditionals make it part of different statements", false, false};
 		if (obstacle.node)
 			return obstacle;
 		seen = cond_or(seen, v->cond);
@@ -412,6 +449,13 @@ bool inlining_call(Inlining *all, const Tree *tree, const PathVec *paths, const 
 	}
 	if (in_place)
 		return write_in_place(&c);
+	Obstacle doubt = {0};
+	vec_each (v, &c.variants)
+		doubt = doubt.node ? doubt : (*v)->doubt;
+	if (doubt.node)
+		warn(c.r, node_site(tree, doubt.node), doubt.cond,
+		     "inlining '%s' fixes an order that C leaves open: if a pointer leads there, %s",
+		     all->name->text, doubt.reason);
 	return expand_variants(&c, map_get(&all->taken, key), is_compound && c.variants.count > 1) &&
 	       write_statements(&c);
 }

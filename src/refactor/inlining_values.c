@@ -55,11 +55,17 @@ bool inlining_bind(Variant *v, const NodeVec *parameters, const NodeVec *argumen
 			                       "this argument holds part of a conditional");
 		pairing.accesses = accesses_of(v->tree, pairing.argument);
 		pairing.has_effects = accesses_have_effects(v->tree, &pairing.accesses);
-		vec_each (other, &v->pairings)
-			if (access_conflict(v->tree, v->path.items[0], &other->accesses, &pairing.accesses))
+		vec_each (other, &v->pairings) {
+			if (access_evident_conflict(v->tree, &other->accesses, &pairing.accesses))
 				return inlining_refuse(v, pairing.argument,
 				                       "the order of its arguments may matter, and is the "
 				                       "compiler's choice; extract one into a variable first");
+			if (!v->doubt.node &&
+			    access_conflict(v->tree, v->path.items[0], &other->accesses, &pairing.accesses)) {
+				v->doubt = (Obstacle){pairing.argument, v->cond,
+				                      "the order of its arguments may matter", false, true};
+			}
+		}
 		vec_push(&v->pairings, pairing);
 	}
 	return true;
@@ -200,6 +206,22 @@ static const Type *parameter_type(const Variant *v, const Pairing *p)
 	return types ? types->items[0].item : p->parameter->type;
 }
 
+/* Whether the operator converts the operand to `type` anyway, as its other operand has it. */
+static bool is_balanced(const Variant *v, const Node *user, const Node *child, const Type *type)
+{
+	if (user->kind != N_BINARY || user->op == T_SHIFT_LEFT || user->op == T_SHIFT_RIGHT ||
+	    user->op == T_COMMA)
+		return false;
+	const Node *other = user->children[child == user->binary.left];
+	while (other->kind == N_PARENTHESES)
+		other = other->parentheses.value;
+	const Declaration *declaration = other->kind == N_IDENTIFIER ? node_declaration(other) : NULL;
+	bool may_change =
+		other->kind == N_CHOICE ||
+		(other->kind == N_IDENTIFIER && (!declaration || declaration->kind == KIND_PARAMETER));
+	return !may_change && typing_is(v->body->tree, other, type, v->cond);
+}
+
 static bool needs_cast(const Variant *v, const Pairing *p, const Path *use)
 {
 	const Type *type = parameter_type(v, p);
@@ -209,7 +231,8 @@ static bool needs_cast(const Variant *v, const Pairing *p, const Path *use)
 	const Type *target = conversion == CHANGES_NOTHING || user->kind == N_RETURN
 	                         ? NULL
 	                         : operand_converted_to(v->r, v->body->tree, use);
-	if (user->kind == N_INDEX && child != user->index.base && conversion == CHANGES_TYPE)
+	if (conversion == CHANGES_TYPE &&
+	    ((user->kind == N_INDEX && child != user->index.base) || is_balanced(v, user, child, type)))
 		return false;
 	return conversion != CHANGES_NOTHING &&
 	       !(target && (conversion == CHANGES_TYPE ||
@@ -232,6 +255,10 @@ static bool may_substitute(const Variant *v, const Pairing *p, const AccessVec *
 		is_once &=
 			!path_find(&path, N_WHILE) && !path_find(&path, N_FOR) && !path_find(&path, N_DO);
 	}
+	vec_each (other, &v->pairings)
+		if (other != p && v->doubt.node &&
+		    access_conflict(v->tree, v->path.items[0], &other->accesses, &p->accesses))
+			return false;
 	if (strpbrk(text, "{#") ||
 	    access_conflict(v->tree, v->path.items[0], &p->accesses, &v->effects))
 		return false;

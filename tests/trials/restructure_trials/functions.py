@@ -90,9 +90,11 @@ def expressions(corpus: Corpus, chance: random.Random) -> Iterator[str]:
 
 
 def static_functions(corpus: Corpus, chance: random.Random) -> Iterator[list[str]]:
+    """Those that something uses: csmith writes a few that nothing calls."""
     pattern = r"^(?:static|local) [^\n;=(]*?(\w+) ?\([^\n;]*\)$"
     for place in corpus.places(pattern, chance):
-        if place.match[1] != "OF":
+        uses = re.findall(rf"^[ \t].*\b{place.match[1]}\b", corpus.code(place.file), re.MULTILINE)
+        if uses and place.match[1] != "OF":
             yield ["inline", f"{place.file}:{place.at(place.match.start(1))}"]
 
 

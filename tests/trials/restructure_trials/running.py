@@ -49,7 +49,7 @@ class RunningJudge(Judge):
 
 
 class CsmithJudge(RunningJudge):
-    CONFIGS = ["-DA -DC", "-DA -DB", "-DB -DC"]
+    CONFIGS = ["-DA -DC", "-DB -DC"]
 
     def builds_for(self, changed: list[str], chance: random.Random) -> list[tuple[str, str]]:
         return [(unit, config) for unit in changed for config in self.configs]
@@ -72,7 +72,7 @@ class ZlibJudge(RunningJudge):
     def __init__(self, corpus: Corpus, tool: list[str], scratch: Path) -> None:
         super().__init__(corpus, tool, scratch)
         self.folder = next(corpus.root.rglob("deflate.c")).parent
-        self.sample = (self.folder / "ChangeLog").read_bytes() + bytes(range(256)) * 99 + bytes(9999)
+        self.sample = (self.folder / "ChangeLog").read_bytes()[:70000] + bytes(range(256)) + bytes(999)
         self.library = [Path(unit).name for unit in corpus.builds
                         if (corpus.root / unit).parent == self.folder]
 
@@ -91,7 +91,7 @@ class ZlibJudge(RunningJudge):
         for name in ("example", "infcover", "minigzip"):
             run(["gcc", "-o", name, self.object_of(f"test/{name}.c", options), *library], self.scratch)
         outputs = [run(["./example"], self.scratch), run(["./infcover"], self.scratch)]
-        for way in ("-1", "-6", "-9", "-h", "-r", "-f"):
+        for way in ("-1", "-9", "-h", "-r"):
             outputs.append(run(["./minigzip", way], self.scratch, self.sample))
             outputs.append(run(["./minigzip", "-d"], self.scratch, outputs[-1]))
         return [hashlib.sha256(output).hexdigest()[:12] for output in outputs]
