@@ -75,7 +75,7 @@ static Node *expression_statement(Parser *p, int unused)
 	if (!running(p) || accept(p, T_SEMICOLON))
 		return node_finish(p, node);
 	TokenKind next = peek(p)->kind;
-	if (!running(p) || !is_unknown_macro(p, value) ||
+	if (!running(p) || !value || !is_unknown_macro(p, value) ||
 	    (!kind_is_word(next) && next != T_LBRACE && next != T_RBRACE))
 		return fail(p, T_SEMICOLON);
 	node->kind = N_MACRO_STATEMENT;

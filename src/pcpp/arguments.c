@@ -27,6 +27,8 @@ Cond input_opens(Pcpp *pp, Input *input, Cond cond)
 	Cond opens = COND_FALSE;
 	const Token *token;
 	for (size_t i = 0; cond != COND_FALSE && (token = input_look(pp, input, i, COND_FALSE)); i++) {
+		if (token->flags & TOKEN_AFTER_DIRECTIVE)
+			break;
 		if (token->kind == T_LPAREN)
 			opens = cond_or(opens, cond_and(cond, token->cond));
 		cond = cond_minus(cond, token->cond);
@@ -49,17 +51,43 @@ static void start_call(Call *call)
 	memset(call->arguments, 0, wanted * sizeof(Argument));
 }
 
-/* The part to split on, given a token that is there under `present` and a parenthesis that is open
- * under `open`. */
-static Cond telling_part(Cond whole, Cond present, Cond open)
+/* What a comma or parenthesis means for a call. */
+typedef enum { PART_OF_ARGUMENT, ENDS_ARGUMENT, ENDS_CALL, NEEDS_SPLIT } Meaning;
+
+/* `open` has the condition of each parenthesis that is open, the call's own first. For NEEDS_SPLIT,
+ * `*present` becomes the part to split on. */
+static Meaning follow_parentheses(CondVec *open, TokenKind kind, Cond *present)
 {
-	return present != whole ? present : open;
+	Cond whole = open->items[0];
+	Cond innermost = vec_last(open);
+	if (kind == T_LPAREN) {
+		vec_push(open, *present);
+		return PART_OF_ARGUMENT;
+	}
+	if (kind == T_RPAREN && *present == innermost)
+		return --open->count ? PART_OF_ARGUMENT : ENDS_CALL;
+	if (kind == T_RPAREN) {
+		*present = *present != whole ? *present : innermost;
+		return NEEDS_SPLIT;
+	}
+	for (size_t i = open->count; i-- > 1;)
+		if (cond_implies(*present, open->items[i]))
+			return PART_OF_ARGUMENT;
+	if (open->count == 1 && *present == whole)
+		return ENDS_ARGUMENT;
+	*present = open->count > 1 ? innermost : *present;
+	return NEEDS_SPLIT;
+}
+
+static bool shapes_call(const Call *call, TokenKind kind)
+{
+	bool is_in_rest = call->macro->variadic && call->count + 1 >= call->macro->parameter_count;
+	return kind == T_LPAREN || kind == T_RPAREN || (kind == T_COMMA && !is_in_rest);
 }
 
 Cond find_arguments(Pcpp *pp, Input *input, Call *call)
 {
 	const Cond whole = call->name.cond;
-	const Macro *macro = call->macro;
 	Cond usual[USUAL_NESTING];
 	CondVec open = {usual, 0, USUAL_NESTING};
 	uint32_t first = 0;
@@ -70,39 +98,32 @@ Cond find_arguments(Pcpp *pp, Input *input, Call *call)
 		Cond present = cond_and(token->cond, whole);
 		if (present == COND_FALSE)
 			continue;
-		if (token->kind == T_LPAREN) {
-			vec_push(&open, present);
-			if (open.count == 1 && present != whole)
+		if (!open.count) {
+			if (present != whole)
 				return present;
-			if (open.count == 1) {
-				call->open = *token;
-				call->open.cond = present;
-				continue;
-			}
-		} else if (token->kind == T_RPAREN) {
-			if (present != vec_last(&open))
-				return telling_part(whole, present, vec_last(&open));
-			if (--open.count == 0) {
-				end_argument(call, first);
-				call->close = *token;
-				call->length = i + 1;
-				return whole;
-			}
-		} else if (token->kind == T_COMMA &&
-		           !(macro->variadic && call->count + 1 >= macro->parameter_count)) {
-			size_t around = open.count - 1;
-			while (around && !cond_implies(present, open.items[around]))
-				around--;
-			if (!around && (open.count > 1 || present != whole))
-				return open.count > 1 && vec_last(&open) != whole ? vec_last(&open) : present;
-			if (!around) {
-				end_argument(call, first);
-				first = (uint32_t)call->tokens.count;
-				continue;
-			}
+			vec_push(&open, whole);
+			call->open = *token;
+			call->open.cond = whole;
+			continue;
 		}
-		vec_push(&call->tokens, *token);
-		vec_last(&call->tokens).cond = present;
+		Meaning meaning = shapes_call(call, token->kind)
+		                      ? follow_parentheses(&open, token->kind, &present)
+		                      : PART_OF_ARGUMENT;
+		if (meaning == NEEDS_SPLIT)
+			return present;
+		if (meaning == PART_OF_ARGUMENT) {
+			vec_push(&call->tokens, *token);
+			vec_last(&call->tokens).cond = present;
+			vec_last(&call->tokens).flags &= (uint8_t)~TOKEN_AFTER_DIRECTIVE;
+			continue;
+		}
+		end_argument(call, first);
+		first = (uint32_t)call->tokens.count;
+		if (meaning == ENDS_CALL) {
+			call->close = *token;
+			call->length = i + 1;
+			return whole;
+		}
 	}
 	return COND_FALSE;
 }

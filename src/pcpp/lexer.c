@@ -413,10 +413,11 @@ static uint8_t skip_space(Lexer *lexer, uint8_t flags)
 {
 	while (lexer->at < lexer->end) {
 		char c = *lexer->at;
-		if (c == ' ' || c == '\t') {
-			lexer->at++;
-		} else if (c > '/' && c != '\\') {
+		if (c > '/' && c != '\\')
 			break;
+		if (c == ' ' || c == '\t' || c == '\f' || c == '\v' || !c ||
+		    is_final_control_z(lexer->at, lexer->end)) {
+			lexer->at++;
 		} else if (c == '\n' || c == '\r') {
 			lexer->at += line_end_length(lexer->at);
 			end_line(lexer);
@@ -424,8 +425,6 @@ static uint8_t skip_space(Lexer *lexer, uint8_t flags)
 		} else if (splice_length(lexer->at)) {
 			lexer->at = skip_splices(lexer->at);
 			continue;
-		} else if (c == '\f' || c == '\v' || !c || is_final_control_z(lexer->at, lexer->end)) {
-			lexer->at++;
 		} else if (c != '/' || !skip_comment(lexer)) {
 			break;
 		}

@@ -119,7 +119,8 @@ bool read_token(Pcpp *pp, Token *token)
 
 bool read_ahead(Pcpp *pp, Token *token, Cond for_call)
 {
-	while (!take_lexeme(pp->frame, token)) {
+	uint8_t flags = 0;
+	for (; !take_lexeme(pp->frame, token); flags = TOKEN_AFTER_DIRECTIVE) {
 		const Directive *directive = next_directive(pp->frame);
 		if (!directive || is_include(directive) || for_call == COND_FALSE)
 			return false;
@@ -128,6 +129,7 @@ bool read_ahead(Pcpp *pp, Token *token, Cond for_call)
 			return false;
 		run_directive(pp, directive);
 	}
+	token->flags |= flags;
 	return true;
 }
 

@@ -18,10 +18,12 @@ typedef struct Expansion {
 } Expansion;
 
 enum {
-	TOKEN_SPACE = 1,       /* white space comes before it */
-	TOKEN_PAINTED = 2,     /* never to be expanded again (C11 6.10.3.4p2) */
-	TOKEN_OPTION = 4,      /* within #if: a build option, left unexpanded */
-	TOKEN_MACRO_NAME = 8,  /* unexpanded here, but a macro in some other configuration */
+	TOKEN_SPACE = 1,      /* white space comes before it */
+	TOKEN_PAINTED = 2,    /* never to be expanded again (C11 6.10.3.4p2) */
+	TOKEN_OPTION = 4,     /* within #if: a build option, left unexpanded */
+	TOKEN_MACRO_NAME = 8, /* unexpanded here, but a macro in some other configuration */
+	TOKEN_AFTER_DIRECTIVE =
+		64,                /* read ahead for one call, past what would keep another from starting */
 	TOKEN_UNSHARED = 32,   /* in an argument that was found not to be worth sharing */
 	TOKEN_APPROXIMATE = 16 /* a string made by # from too many alternatives to list */
 };

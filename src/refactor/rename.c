@@ -67,6 +67,12 @@ static bool require_ours(Refactoring *r, const Entity *entity, const DoubtVec *t
 	if (entity->kind == KIND_OPTION && is_reserved(entity->name))
 		warn(r, entity->site, COND_TRUE,
 		     "'%s' is a reserved name, which a compiler or a system header may define", name);
+	if (entity->kind == KIND_MACRO && entity->declared != COND_FALSE &&
+	    cond_implies(entity->declared, cond_not(cond_defined(entity->name))))
+		note(r, entity->site, COND_TRUE,
+		     "this is a default: a build or another platform's header that defines '%s' will no "
+		     "longer override it",
+		     name);
 	return true;
 }
 

@@ -42,6 +42,8 @@ static bool respell(RenamePlan *plan, const Occurrence *at, const Name *text)
 static const Name *piece_for(const Occurrence *piece, const Name *name)
 {
 	const Name *old = piece->name;
+	if (!piece->piece)
+		return NULL;
 	size_t after = old->length - piece->piece_at - piece->piece->length;
 	if (name->length <= piece->piece_at + after ||
 	    memcmp(name->text, old->text, piece->piece_at) != 0 ||

@@ -222,11 +222,10 @@ static void declare_anonymous_member(Binder *b, const Node *node, const Specifie
 		const Type *type = reading->type;
 		bool defines_tag = type->kind == TYPE_RECORD && type->name && node->end - node->first > 3;
 		if ((type->kind == TYPE_RECORD || type->kind == TYPE_TYPEDEF) && !defines_tag)
-			declare(b, NULL, reading->cond,
-			        (Declaration){.site = token_site(&b->tokens->items[node->first]),
-			                      .type = type,
-			                      .kind = KIND_FIELD},
-			        ROLE_DEFINITION);
+			declare_anonymous(b, reading->cond,
+			                  (Declaration){.site = token_site(&b->tokens->items[node->first]),
+			                                .type = type,
+			                                .kind = KIND_FIELD});
 	}
 }
 

@@ -309,21 +309,27 @@ static void enter_record(Binder *b, const Token *token, Cond cond, const Declara
 	vec_push(&b->record->members, (Alternative){cond, added});
 }
 
+/* An anonymous member has no name to enter or record. */
+void declare_anonymous(Binder *b, Cond cond, Declaration declaration)
+{
+	enter_record(b, NULL, cond, keep_declaration(b, &declaration));
+}
+
 const Declaration *declare(Binder *b, Node *name, Cond cond, Declaration declaration, Role role)
 {
-	const Token *token = name ? token_of_node(b, name) : NULL;
+	const Token *token = token_of_node(b, name);
 	const Declaration *earlier = NULL;
-	if (token) {
-		declaration.name = token_text(token);
-		declaration.site = lexeme_site(token->lexeme);
-	}
-	if (declaration.flags & DECLARED_EXTERNAL && (earlier = earlier_static(b, &declaration, cond)))
+	declaration.name = token_text(token);
+	declaration.site = lexeme_site(token->lexeme);
+	if (declaration.flags & DECLARED_EXTERNAL)
+		earlier = earlier_static(b, &declaration, cond);
+	if (earlier)
 		declaration.flags &= (uint16_t)~DECLARED_EXTERNAL;
 	if (!b->scopes.count && declaration.kind != KIND_FIELD)
 		declaration.flags |= DECLARED_FILE_SCOPE;
-	if (b->scopes.count && token && token == b->last_declared && declaration.kind == KIND_VARIABLE)
+	if (b->scopes.count && token == b->last_declared && declaration.kind == KIND_VARIABLE)
 		declaration.flags |= DECLARED_AGAIN;
-	if (b->scopes.count && token && token->context)
+	if (b->scopes.count && token->context)
 		declaration.flags |= DECLARED_BY_MACRO;
 	const Declaration *added = keep_declaration(b, &declaration);
 
@@ -338,11 +344,9 @@ const Declaration *declare(Binder *b, Node *name, Cond cond, Declaration declara
 		occurrence.link = earlier ? earlier->site : scope_link(b, token, NULL);
 	}
 	b->last_declared = token;
-	if (token) {
-		record_occurrence(b->recorder, token, occurrence);
-		if (b->annotates)
-			annotate(b, name, types_one(&b->types, cond, added),
-			         types_one(&b->types, cond, added->type), role);
-	}
+	record_occurrence(b->recorder, token, occurrence);
+	if (b->annotates)
+		annotate(b, name, types_one(&b->types, cond, added),
+		         types_one(&b->types, cond, added->type), role);
 	return added;
 }

@@ -103,6 +103,8 @@ void names_nothing(Binder *b, const Token *token, Cond cond);
 /* Enters an ordinary identifier, a tag or a member into its scope. */
 const Declaration *declare(Binder *b, Node *name, Cond cond, Declaration declaration, Role role);
 
+void declare_anonymous(Binder *b, Cond cond, Declaration declaration);
+
 /* What declarations of this token's name have in common with their alternatives. */
 Site scope_link(Binder *b, const Token *token, Table *table);
 

@@ -3,6 +3,8 @@
 
 #include <string.h>
 
+enum { UNITS_TO_TRY = 4, DIRECTIVES_TO_READER = 12 };
+
 typedef struct {
 	const Entity *entity;
 	Resolution *resolution;
@@ -74,29 +76,64 @@ static bool is_defined_type(Inquiry *q, const Name *name)
 	return false;
 }
 
+/* The analyser puts what #include lines found into a unit's last chunk. */
+static InclusionVec missing_headers(const UnitResult *result)
+{
+	Findings last = {0};
+	if (result && result->missing.count && result->chunks.count)
+		chunk_details(vec_last(&result->chunks), &last);
+	return last.missing;
+}
+
 /* The header that may supply the name where the project does not: one that is missing in all of
  * those configurations, and in none of those where the project declares it. */
 static const Inclusion *missing_alternative(Inquiry *q, const Occurrence *o)
 {
-	enum { UNITS_TO_TRY = 4 };
 	Resolution *r = q->resolution;
+	Cond cond = cond_unforced(o->cond);
 	const UnitVec *readers =
 		coverage_readers(r->coverage, o->call.file ? o->call.file : o->site.file);
-	for (size_t i = 0; i < readers->count && i < UNITS_TO_TRY; i++) {
+	for (size_t i = 0; i < readers->count && i < UNITS_TO_TRY && cond != COND_FALSE; i++) {
 		const UnitResult *result = coverage_result(r->coverage, readers->items[i]);
-		if (!result || !result->missing.count || !result->chunks.count)
-			continue;
-		Findings last = {0}; /* the analyser puts what #include lines found last */
-		chunk_details(vec_last(&result->chunks), &last);
-		vec_each (inclusion, &last.missing)
+		InclusionVec missing = missing_headers(result);
+		vec_each (inclusion, &missing)
 			if (cond_overlaps(inclusion->cond, o->cond) &&
 			    !cond_overlaps(inclusion->cond, q->entity->declared) &&
-			    cond_implies(repo_feasible(r->repo, result, cond_unforced(o->cond)),
-			                 inclusion->cond) &&
-			    cond_unforced(o->cond) != COND_FALSE)
-				return memory_copy(inclusion, sizeof *inclusion);
+			    cond_implies(repo_feasible(r->repo, result, cond), inclusion->cond))
+				return inclusion;
 	}
 	return NULL;
+}
+
+/* A macro that nothing here uses, just before a header that is not at hand, is for that header. */
+static void search_missing_readers(Inquiry *q)
+{
+	const Entity *entity = q->entity;
+	if (entity->kind != KIND_MACRO)
+		return;
+	vec_each (o, &entity->occurrences)
+		if (o->role == ROLE_READ || o->role == ROLE_CALL)
+			return;
+	Resolution *r = q->resolution;
+	const LexedFile *file = project_lexed(r->repo->project, entity->site.file);
+	const Directive *definition = file ? lexed_directive_at(file, entity->site.offset) : NULL;
+	if (!definition || (definition->parent && definition->parent->guard == entity->name &&
+	                    definition->parent->next > definition + 2))
+		return;
+	const UnitVec *readers = coverage_readers(r->coverage, entity->site.file);
+	InclusionVec missing =
+		missing_headers(readers->count ? coverage_result(r->coverage, readers->items[0]) : NULL);
+	vec_each (inclusion, &missing) {
+		const Directive *line = inclusion->site.file == entity->site.file
+		                            ? lexed_directive_at(file, inclusion->site.offset)
+		                            : NULL;
+		Cond both = cond_and(inclusion->cond, entity->declared);
+		if (line && line > definition && line - definition <= DIRECTIVES_TO_READER &&
+		    both != COND_FALSE)
+			vec_push(&q->found, (Doubt){DOUBT_UNRESOLVED, inclusion->site, 0, NO_SITE, both,
+			                            string_format("perhaps read by %s, which was not found",
+			                                          inclusion->spelled->text)});
+	}
 }
 
 static void weigh_remark(Inquiry *q, const Loose *loose)
@@ -285,6 +322,7 @@ DoubtVec repo_doubts(Repo *repo, const Entity *entity)
 	vec_each (loose, &q.resolution->loose)
 		weigh(&q, loose);
 	search_limits(&q);
+	search_missing_readers(&q);
 	for (size_t i = 0;
 	     i < q.resolution->other_files.count && (is_public(entity) || has_option(entity)); i++)
 		search_other_file(&q, q.resolution->other_files.items[i], entity->name);

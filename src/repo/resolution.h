@@ -73,7 +73,7 @@ static inline bool entity_in_space(const Entity *entity, Space space)
 
 static inline bool file_in_project(const Name *file)
 {
-	return file->text[0] != '/' && file->text[0] != '<';
+	return file && file->text[0] != '/' && file->text[0] != '<';
 }
 
 /* coverage.c */
