@@ -190,13 +190,16 @@ void names_nothing(Binder *b, const Token *token, Cond cond)
 		record_occurrence(b->recorder, token, occurrence_of(b, NULL, cond, ROLE_READ, BOUND));
 }
 
+Site file_scope_link(Binder *b, const Token *token, Table *table)
+{
+	return store_write(b->types.store, table_cell(table, token_text(token)), COND_FALSE, NULL,
+	                   lexeme_site(token->lexeme));
+}
+
 /* A block that a macro spells is a different scope at each call, for names that come from outside.
  */
-Site scope_link(Binder *b, const Token *token, Table *table)
+static Site block_link(Binder *b, const Token *token)
 {
-	if (!b->scopes.count)
-		return store_write(b->types.store, table_cell(table, token_text(token)), COND_FALSE, NULL,
-		                   lexeme_site(token->lexeme));
 	const Token *key = vec_last(&b->scopes).key;
 	if (!key)
 		return NO_SITE;
@@ -341,7 +344,7 @@ const Declaration *declare(Binder *b, Node *name, Cond cond, Declaration declara
 		occurrence.link = enter_file_scope(b, token, cond, added);
 	} else {
 		enter_block(b, token, cond, added);
-		occurrence.link = earlier ? earlier->site : scope_link(b, token, NULL);
+		occurrence.link = earlier ? earlier->site : block_link(b, token);
 	}
 	b->last_declared = token;
 	record_occurrence(b->recorder, token, occurrence);

@@ -271,7 +271,7 @@ static Members members_of(Binder *b, const Node *node, Node *tag, Node *declarat
 	members.owner = token ? token_text(token) : NULL;
 	if (token && !b->scopes.count && (tag || !b->record))
 		members.link =
-			scope_link(b, token, tag ? &b->types.scope->tags : &b->types.scope->ordinary);
+			file_scope_link(b, token, tag ? &b->types.scope->tags : &b->types.scope->ordinary);
 	else if (token && !b->scopes.count)
 		members.link = lexeme_site(token->lexeme);
 	return members;

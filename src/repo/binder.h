@@ -106,7 +106,7 @@ const Declaration *declare(Binder *b, Node *name, Cond cond, Declaration declara
 void declare_anonymous(Binder *b, Cond cond, Declaration declaration);
 
 /* What declarations of this token's name have in common with their alternatives. */
-Site scope_link(Binder *b, const Token *token, Table *table);
+Site file_scope_link(Binder *b, const Token *token, Table *table);
 
 /* bind_specifiers.c. What a list of specifiers says in some configurations. */
 enum {
