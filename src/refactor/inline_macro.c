@@ -62,7 +62,8 @@ static bool find_one_use(Inlining *in, Site site)
 		if (site_equals(o->site, site) && is_call(o) && !add_use(in, o))
 			return false;
 	return in->uses.count ||
-	       refuse(in->r, site, COND_TRUE, "no configuration expands a definition of '%s' here",
+	       refuse(in->r, site, COND_TRUE,
+	              "no configuration calls a definition of '%s' here that is the project's own",
 	              in->entity->name->text);
 }
 
@@ -107,12 +108,6 @@ static Hold definitions_hold(const Inlining *in)
 
 static void find_definitions(Inlining *in)
 {
-	Hold hold = definitions_hold(in);
-	if (hold.kind) {
-		warn(in->r, hold.site, COND_TRUE, "the definition of '%s' stays: %s",
-		     in->entity->name->text, hold.reason);
-		return;
-	}
 	bool is_all_ours = true;
 	vec_each (o, &in->entity->occurrences)
 		if (o->kind == KIND_MACRO && o->role == ROLE_DEFINITION)
@@ -201,7 +196,13 @@ bool inline_macro(Refactoring *r, Target target)
 	}
 	if (!require_resolved(r, target.entity, NULL) || !find_all_uses(&in))
 		return false;
-	find_definitions(&in);
+	Hold hold = definitions_hold(&in);
+	if (!hold.kind)
+		find_definitions(&in);
 	r->summary = string_format("Inline the macro %s", name);
-	return carry_out_either_way(&in);
+	if (!carry_out_either_way(&in))
+		return false;
+	if (hold.kind)
+		warn(r, hold.site, COND_TRUE, "the definition of '%s' stays: %s", name, hold.reason);
+	return true;
 }
