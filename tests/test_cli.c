@@ -142,12 +142,13 @@ TEST(the_manual_page_is_up_to_date)
 		fail_msg("run: crefact help --man > doc/crefact.1");
 }
 
+static const char bash_script[] = ". \"$0\"; COMP_WORDS=(\"$@\") COMP_CWORD=$(($# - 1)); _crefact; "
+								  "printf '%s\\n' \"${COMPREPLY[@]}\" | sort | xargs";
+
 /* The last word is the one being typed. */
 #define BASH_OFFERS(...)                                                                           \
-	OUTPUT_OF(small_project(), "bash", "-c",                                                       \
-	          ". \"$0\"; COMP_WORDS=(\"$@\") COMP_CWORD=$(($# - 1)); _crefact; "                   \
-	          "printf '%s\\n' \"${COMPREPLY[@]}\" | sort | xargs",                                 \
-	          source_path("completion/crefact"), crefact_path(), __VA_ARGS__)
+	OUTPUT_OF(small_project(), "bash", "-c", bash_script, source_path("completion/crefact"),       \
+	          crefact_path(), __VA_ARGS__)
 
 TEST(bash_completes_from_the_table)
 {
