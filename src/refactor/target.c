@@ -328,6 +328,26 @@ static Target target_at_site(Refactoring *r, const char *argument, Site site, ui
 	return (Target){0};
 }
 
+/* Of several entities on a line, keeps those that it defines, or else those that it declares. */
+static void keep_declared(TargetVec *targets, Span line)
+{
+	TargetVec best = {0};
+	int highest = 0;
+	vec_each (target, targets) {
+		int rank = 0;
+		vec_each (each, &target->entity->occurrences)
+			if (occurrence_declares(each) && span_contains(line, each->site) && rank < 2)
+				rank = each->role == ROLE_DEFINITION ? 2 : 1;
+		if (rank > highest) {
+			best.count = 0;
+			highest = rank;
+		}
+		if (rank == highest)
+			vec_push(&best, *target);
+	}
+	*targets = best;
+}
+
 static Target target_on_line(Refactoring *r, const char *argument, Span line, const Name *name,
                              uint32_t kinds)
 {
@@ -337,6 +357,7 @@ static Target target_on_line(Refactoring *r, const char *argument, Span line, co
 	for (const Lexeme *each = first; each->kind != T_END && each->offset < line.end; each++)
 		if (each->text == name)
 			add_targets_at(r, lexeme_site(each), name, kinds, &targets);
+	keep_declared(&targets, line);
 	if (targets.count)
 		return only_target(r, argument, &targets);
 

@@ -8,6 +8,10 @@
 /* A declaration, or a use of something that has none. */
 static bool is_anchor(const Occurrence *occurrence)
 {
+	/* Of the pieces of a pasted name, one stands for the declaration. */
+	if (occurrence->piece && occurrence->declaration.file &&
+	    !site_equals(occurrence->site, occurrence->declaration))
+		return false;
 	return occurrence->certainty == BOUND &&
 	       !(occurrence->flags & (OCCURS_STRINGIFIED | OCCURS_PARTLY | OCCURS_FOREIGN)) &&
 	       (occurrence_declares(occurrence) ||
