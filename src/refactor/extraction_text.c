@@ -287,6 +287,20 @@ static size_t count_uses(const Extraction *e, const Carried *carried)
 	return count;
 }
 
+/* The comment after a declaration that moves, if it is about that variable alone. */
+static const char *trailing_comment(const Writer *w, const Carried *carried)
+{
+	const Extraction *e = w->e;
+	Declarator d = declarator_of(e->r, e->tree, carried->declarations.items[0], carried->cond);
+	if (!carried->is_moved || !d.holder || d.holder->kind != N_DECLARATION ||
+	    node_items(d.holder->declaration.declarators).count != 1)
+		return "";
+	Span span = node_span(d.tree, d.holder);
+	Snippet comment = span_snippet(e->r, (Span){span.file, span.end, layout_lines(e->r, span).end});
+	comment = snippet_trimmed(&comment);
+	return text_string(&comment.text);
+}
+
 static void declare_locals(const Writer *w, bool returns_at_once, Items *top, Items *bottom)
 {
 	vec_each (each, &w->e->carried) {
@@ -303,8 +317,8 @@ static void declare_locals(const Writer *w, bool returns_at_once, Items *top, It
 		vec_each (type, &carried->types)
 			vec_push(top, (Item){type->cond,
 			                     snippet_join(
-									 "$%;", type_text_snippet(type->text, traced_name(w, carried)),
-									 value)});
+									 "$%;%", type_text_snippet(type->text, traced_name(w, carried)),
+									 value, trailing_comment(w, carried))});
 	}
 }
 

@@ -82,7 +82,8 @@ static const Node *only_value(const Inlining *all, const Body *body)
 	const Node *only = items.count == 1 ? items.items[0] : NULL;
 	bool is_void = type_classes(body->tree, body->result, body->function->cond) == CLASS_VOID;
 	Span span;
-	if (!only || only->kind != (is_void ? N_EXPRESSION_STATEMENT : N_RETURN) ||
+	if (!only || (is_void && body->returns.count) ||
+	    only->kind != (is_void ? N_EXPRESSION_STATEMENT : N_RETURN) ||
 	    only->cond != body->block->cond || !only->children[0] ||
 	    !node_spelling(body->tree, only->children[0], &span))
 		return NULL;
@@ -119,6 +120,14 @@ static const Body *body_of(const Inlining *all, const Tree *tree, const Node *fu
 	if (!body->result || !body->result_text.specifiers) {
 		refuse_body(all, body, name, "the type of its result cannot be written");
 		return NULL;
+	}
+	vec_each (path, &body->returns) {
+		PathVec within = paths_where(vec_last(path)->return_statement.value, is_return, NULL);
+		if (within.count) {
+			refuse_body(all, body, vec_last(&within.items[0]),
+			            "this return is within the value of another");
+			return NULL;
+		}
 	}
 	body->value = only_value(all, body);
 	vec_each (each, &body->accesses)

@@ -454,7 +454,7 @@ bool inlining_call(Inlining *all, const Tree *tree, const PathVec *paths, const 
 		doubt = doubt.node ? doubt : (*v)->doubt;
 	if (doubt.node)
 		warn(c.r, node_site(tree, doubt.node), doubt.cond,
-		     "inlining '%s' fixes an order that C leaves open: if a pointer leads there, %s",
+		     "inlining '%s' fixes an order that C leaves open: %s if a pointer leads there",
 		     all->name->text, doubt.reason);
 	return expand_variants(&c, map_get(&all->taken, key), is_compound && c.variants.count > 1) &&
 	       write_statements(&c);

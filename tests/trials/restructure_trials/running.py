@@ -34,8 +34,8 @@ def run(words: list[str | Path], folder: Path, data: bytes = b"") -> bytes:
 class RunningJudge(Judge):
     CONFIGS: list[str] = []
 
-    def __init__(self, corpus: Corpus, tool: list[str], scratch: Path) -> None:
-        super().__init__(corpus, tool, self.CONFIGS)
+    def __init__(self, corpus: Corpus, scratch: Path) -> None:
+        super().__init__(corpus, self.CONFIGS)
         self.scratch = scratch
 
     def behaviour(self, unit: str, options: list[str]) -> list[str]:
@@ -69,8 +69,8 @@ class ZlibJudge(RunningJudge):
              "-Werror=discarded-qualifiers", "-Werror=parentheses", "-Werror=unused-label",
              "-Werror=unused-value"]
 
-    def __init__(self, corpus: Corpus, tool: list[str], scratch: Path) -> None:
-        super().__init__(corpus, tool, scratch)
+    def __init__(self, corpus: Corpus, scratch: Path) -> None:
+        super().__init__(corpus, scratch)
         self.folder = next(corpus.root.rglob("deflate.c")).parent
         self.sample = (self.folder / "ChangeLog").read_bytes()[:70000] + bytes(range(256)) + bytes(999)
         self.library = [Path(unit).name for unit in corpus.builds

@@ -14,7 +14,7 @@ from pathlib import Path
 CSMITH = ["csmith", "--concise", "--max-funcs", "5", "--max-block-size", "3", "--max-block-depth", "3",
           "--max-expr-complexity", "3", "--max-array-dim", "2", "--max-array-len-per-dim", "3",
           "--no-packed-struct", "--no-unions"]
-FLAGS = ["-w", "-O0", "-ftoplevel-reorder", "-I/usr/include/csmith"]
+FLAGS = ["-w", "-O0", "-I/usr/include/csmith"]
 LINES = range(120, 450)
 PRELUDE = """#ifdef B
 typedef uint16_t woven_t;
