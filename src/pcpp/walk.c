@@ -63,19 +63,20 @@ static void start_operand(Walk *walk, const Name *guard)
 	pp->testing = TESTING_OPEN;
 }
 
-static Operand finish_operand(Walk *walk, Cond holds, Cond cond)
+static Operand finish_operand(Walk *walk, Cond holds)
 {
 	Pcpp *pp = walk->pp;
 	Operand operand = {.holds = holds, .malformed = walk->log.problems.count > 0};
 	pp->testing = TESTING_NOT;
 	vec_each (each, &walk->log.mentions) {
 		names_add(&pp->options, token_text(&each->token));
-		operand.by_build |= each->kind == MENTION_CALL && each->macro->role != SOURCE_PROJECT;
-	}
-	vec_each (name, &pp->options)
-		alternatives_each (entry, macros_of(pp, *name))
-			operand.by_source |= ((const Macro *)entry->item)->role == SOURCE_PROJECT &&
-			                     cond_overlaps(entry->cond, cond);
+		if (each->kind != MENTION_CALL || each->macro->role == SOURCE_PROJECT)
+continue;
+operand.by_build = true;
+/* A pasted name is part of a device such as IS_ENABLED, and stands for no value. */
+operand.takes_build_text |= !each->macro->function_like && !lexeme_pieces(each->token.lexeme);
+}
+	
 	operand.names = pp->options;
 	return operand;
 }
@@ -84,14 +85,14 @@ Operand walk_evaluate(Walk *walk, const Lexeme *lexemes, size_t count, Cond cond
 {
 	const char *error = NULL;
 	start_operand(walk, guard);
-	return finish_operand(walk, evaluate_test(walk->pp, lexemes, count, cond, &error), cond);
+	return finish_operand(walk, evaluate_test(walk->pp, lexemes, count, cond, &error));
 }
 
 Operand walk_defined(Walk *walk, const Lexeme *name, Cond cond, const Name *guard)
 {
 	Token token = token_of(name, cond);
 	start_operand(walk, guard);
-	return finish_operand(walk, test_defined(walk->pp, &token, name->text == guard), cond);
+	return finish_operand(walk, test_defined(walk->pp, &token, name->text == guard));
 }
 
 static Step step_at(const Frame *frame, const Directive *directive, Cond cond)

@@ -30,9 +30,10 @@ typedef struct {
 typedef struct {
 	Cond holds;
 	bool malformed;
-	bool by_source; /* a #define or #undef of the project has a say */
+	
 	bool by_build;  /* a macro of the compiler, a system header or config.h was expanded */
-	NameVec names;  /* that it asked about or expanded; valid until the next evaluation */
+	bool takes_build_text; /* one without parameters, whose text is that of this build alone */
+NameVec names;  /* that it asked about or expanded; valid until the next evaluation */
 } Operand;
 
 Walk *walk_new(Walker walker);

@@ -195,7 +195,9 @@ static bool complete(Refactoring *r, const LexedFile *file, const Directive *ope
 	const Directive *end = conditional_end(opening);
 	Completion c = {r, file, opening, end, seams_new(r, file), {opening->span.file, opening->span.start, end->span.end}};
 	bool was_complete = is_complete(&c);
-	const Directive *outer = was_complete ? NULL : take_in(&c);
+	if (was_complete && seams_meet_other_language(c.seams, opening))
+return refuse_here(&c, "a branch of this conditional is for another language, which is not parsed");
+const Directive *outer = was_complete ? NULL : take_in(&c);
 	if (outer)
 		return complete_within(&c, outer);
 	if (!c.whole.file)

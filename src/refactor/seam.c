@@ -24,7 +24,8 @@ typedef struct {
 struct Seams {
 	const LexedFile *file;
 	Strand *strands;
-	Map spans; /* by node */
+	Map other_language; /* branches, by site */
+Map spans; /* by node */
 };
 
 const Directive *target_conditional(Refactoring *r, const LexedFile **file)
@@ -68,7 +69,19 @@ Seams *seams_new(Refactoring *r, const LexedFile *file)
 		for (uint32_t i = 0; i < (*tree)->tokens.count; i++)
 			if ((*tree)->tokens.items[i].lexeme)
 				add_token(seams, *tree, i);
-	return seams;
+vec_each (tree, &trees)
+vec_each (branch, &(*tree)->log.branches)
+if (branch->other_language)
+map_add(&seams->other_language, site_key(branch->site));
+return seams;
+}
+
+bool seams_meet_other_language(const Seams *seams, const Directive *opening)
+{
+for (const Directive *branch = opening; branch->next; branch = branch->next)
+if (map_get(&seams->other_language, site_key(directive_site(seams->file, branch))))
+return true;
+return false;
 }
 
 bool seams_yield(const Seams *seams, uint32_t lexeme)

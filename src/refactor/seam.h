@@ -20,6 +20,9 @@ Span seams_reach(Seams *seams, Span span);
 /* The first token in the span that is compiled and parses in no configuration; no file if none. */
 Site seams_unparsed(Seams *seams, Span span);
 
+/* Whether a branch of the conditional is for C++ or assembly, and so is not parsed. */
+bool seams_meet_other_language(const Seams *seams, const Directive *opening);
+
 /* Whether any configuration makes a token of this lexeme, or of a macro call around it. */
 bool seams_yield(const Seams *seams, uint32_t lexeme);
 

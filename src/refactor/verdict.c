@@ -85,7 +85,7 @@ static Value judge_leaf(Verdicts *v, const Step *step, Formula *leaf)
 	if (truth == TRUTH_UNSEEN)
 		return value;
 	bool was_constant = truth == truth_within(operand.holds, cond_minus(step->cond, v->future));
-	bool decided = truth_is_known(truth);
+	bool decided = truth_is_known(truth) && !operand.takes_build_text;
 	if (operand.malformed) /* perhaps only where the pin is free: an empty or a missing macro */
 		decided &= pinned && !tour_evaluate(&v->tour, step, leaf, remaining).malformed;
 	else if (decided && !pinned && combined && was_constant)
@@ -96,7 +96,7 @@ static Value judge_leaf(Verdicts *v, const Step *step, Formula *leaf)
 		          follows_from_request(v, step, leaf);
 	if (decided)
 		value = (Value){operand.holds, operand.holds, false, combined};
-	else if (operand.malformed)
+	else if (operand.malformed || operand.takes_build_text)
 		value.holds = tour_open_up(step, leaf, &operand);
 	formula_vote(leaf, decided ? truth : TRUTH_OPEN);
 	return value;
