@@ -172,7 +172,7 @@ static void stringify(Builder *b, uint32_t hash, const Token *tokens, size_t cou
 {
 	Pcpp *pp = b->pp;
 	for (size_t i = 0; i < count; i++)
-		if (tokens[i].kind == T_IDENTIFIER && !tokens[i].origin &&
+		if (tokens[i].kind == T_IDENTIFIER && (!tokens[i].origin || count == 1) &&
 		    !(tokens[i].lexeme->flags & LEXEME_SYSTEM))
 			mention(pp, MENTION_STRINGIFIED, &tokens[i], tokens[i].cond, NULL);
 

@@ -128,6 +128,34 @@ static bool require_no_option(Refactoring *r, const Renaming *renaming)
 	              renaming->name->text, entity_kind_text(entity->kind));
 }
 
+static bool has_object_like_definition(Refactoring *r, const Entity *entity)
+{
+	vec_each (o, &entity->occurrences) {
+		const LexedFile *file = o->kind == KIND_MACRO && o->role == ROLE_DEFINITION
+		                            ? project_lexed(r->project, o->site.file)
+		                            : NULL;
+		const Directive *directive = file ? lexed_directive_at(file, o->site.offset) : NULL;
+		if (directive && directive->macro && !directive->macro->function_like)
+			return true;
+	}
+	return false;
+}
+
+/* Analysing again cannot show what the macro would do to a body that nothing expands. */
+static bool require_no_idle_capture(RenamePlan *plan, const Renaming *renaming)
+{
+	Refactoring *r = plan->r;
+	if (!entity_has_kind(renaming->entity, 1U << KIND_MACRO))
+		return true;
+	OccurrenceVec uses = repo_unexpanded_uses(r->repo, renaming->name, renaming->entity);
+	vec_each (use, &uses)
+		if (!map_get(&plan->by_site, site_key(use->site)) &&
+		    (use->role == ROLE_CALL || has_object_like_definition(r, renaming->entity)))
+			return refuse(r, use->site, renaming->entity->declared,
+			              "this '%s' would become a call of the macro", renaming->name->text);
+	return true;
+}
+
 /* The preprocessor replaces a parameter whatever the token was meant to be. */
 static bool require_no_parameter_clash(RenamePlan *plan, const Respelling *respelling)
 {
@@ -217,6 +245,7 @@ static bool carry_out(RenamePlan *plan)
 		const Renaming *renaming = plan->renamings.items[i];
 		if ((i >= asked_for && !renaming->follows && !require_writable(r, renaming->entity)) ||
 		    !take_doubts(plan, renaming) || !require_no_option(r, renaming) ||
+		    !require_no_idle_capture(plan, renaming) ||
 		    (renaming->entity->external && !require_free_for_linker(plan, renaming)) ||
 		    (renaming->entity->kind == KIND_OPTION && !require_free_option(plan, renaming)))
 			return false;

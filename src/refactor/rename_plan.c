@@ -232,7 +232,7 @@ bool plan_complete(RenamePlan *plan)
 	return !ties.count;
 }
 
-/* Declarations that exist in one configuration are one alternative. */
+/* Declarations that exist in one configuration are one alternative, but for those of a macro. */
 static Map alternative_of(const Entity *entity, Site declaration)
 {
 	Map chosen = {0};
@@ -242,7 +242,8 @@ static Map alternative_of(const Entity *entity, Site declaration)
 		before = chosen.count + (cond != COND_FALSE);
 		vec_each (o, &entity->occurrences) {
 			if (occurrence_declares(o) &&
-			    (map_get(&chosen, site_key(o->site)) || cond_overlaps(o->cond, cond))) {
+			    (map_get(&chosen, site_key(o->site)) ||
+			     (o->kind != KIND_MACRO && cond_overlaps(o->cond, cond)))) {
 				map_add(&chosen, site_key(o->site));
 				cond = cond_or(cond, o->cond);
 			}
@@ -267,12 +268,18 @@ bool choose_alternative(Refactoring *r, Renaming *renaming, Site site)
 
 	OccurrenceVec own = {0};
 	Map others = {0};
+	Site last = NO_SITE; /* an #undef goes with the definition before it */
+	Cond elsewhere = cond_minus(entity->declared, declared);
 	vec_each (o, &entity->occurrences) {
-		if (o->declaration.file ? map_get(&chosen, site_key(o->declaration)) != NULL
-		                        : cond_overlaps(o->cond, declared) || declared == entity->declared)
+		last = occurrence_declares(o) ? o->site : last;
+		bool is_undef = o->kind == KIND_MACRO && o->role == ROLE_WRITE && last.file == o->site.file;
+		Site meant = is_undef ? last : o->declaration;
+		bool is_chosen = meant.file && map_get(&chosen, site_key(meant));
+		if (meant.file ? is_chosen : elsewhere == COND_FALSE || cond_overlaps(o->cond, declared))
 			vec_push(&own, *o);
-		if (o->declaration.file ? !map_get(&chosen, site_key(o->declaration))
-		                        : cond_overlaps(o->cond, cond_minus(entity->declared, declared)))
+		if (meant.file ? !is_chosen : cond_overlaps(o->cond, elsewhere))
+			map_put(&others, site_key(o->site), o);
+		if (is_undef && is_chosen && cond_overlaps(o->cond, elsewhere))
 			map_put(&others, site_key(o->site), o);
 	}
 	vec_each (o, &own) {

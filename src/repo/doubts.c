@@ -290,6 +290,46 @@ static void search_decorated(Inquiry *q)
 			search_other_file(q, *file, decorated);
 }
 
+static bool could_paste(const Macro *macro, uint32_t at, const Name *name)
+{
+	const Lexeme *piece = &macro->body[at];
+	if (piece->kind != T_IDENTIFIER || macro->parameter_at[at] >= 0 || piece->text->length < 2 ||
+	    piece->text == name)
+		return false;
+	bool follows = at > 0 && piece[-1].kind == T_PASTE;
+	bool leads = at + 1 < macro->body_count && piece[1].kind == T_PASTE;
+	return follows ? !leads && string_ends(name->text, piece->text->text)
+	               : leads && string_starts(name->text, piece->text->text);
+}
+
+static bool was_pasted(const Resolution *r, const Lexeme *piece)
+{
+	OccurrenceVec all = occurrences_named(r->repo, r->coverage, piece->text);
+	vec_each (o, &all)
+		if (site_equals(o->site, lexeme_site(piece)))
+			return true;
+	return false;
+}
+
+/* Only the entity's own file is searched: a piece is no word that the index could find. */
+static void search_idle_pastes(Inquiry *q)
+{
+	const Entity *entity = q->entity;
+	const LexedFile *file =
+		is_local(entity) ? NULL : project_lexed(q->resolution->repo->project, entity->site.file);
+	for (uint32_t i = 0; file && i < file->directive_count; i++) {
+		const Macro *macro = file->directives[i].macro;
+		for (uint32_t at = 0;
+		     macro && macro->function_like && !macro->plain && at < macro->body_count; at++)
+			if (could_paste(macro, at, entity->name) &&
+			    !was_pasted(q->resolution, &macro->body[at]))
+				vec_push(&q->found,
+				         (Doubt){DOUBT_MENTION, lexeme_site(&macro->body[at]), 0, NO_SITE,
+				                 COND_TRUE,
+				                 "if this macro, which nothing calls, is meant to paste it"});
+	}
+}
+
 /* What a limit cut short may have named the entity through any macro that spells it. */
 static void search_limits(Inquiry *q)
 {
@@ -322,6 +362,7 @@ DoubtVec repo_doubts(Repo *repo, const Entity *entity)
 	vec_each (loose, &q.resolution->loose)
 		weigh(&q, loose);
 	search_limits(&q);
+	search_idle_pastes(&q);
 	search_missing_readers(&q);
 	for (size_t i = 0;
 	     i < q.resolution->other_files.count && (is_public(entity) || has_option(entity)); i++)

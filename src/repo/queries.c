@@ -18,6 +18,17 @@ EntityVec repo_entities(Repo *repo, const Name *name)
 	return entities;
 }
 
+OccurrenceVec repo_unexpanded_uses(Repo *repo, const Name *name, const Entity *in_view)
+{
+	OccurrenceVec uses = {0};
+	repo_entities(repo, name);
+	const Resolution *resolution = map_get(&repo->resolutions, map_key(name));
+	vec_each (use, &resolution->unexpanded)
+		if (entity_reaches(in_view, use->site))
+			vec_push(&uses, *use);
+	return uses;
+}
+
 bool repo_knows_name(Repo *repo, const Name *file, const Name *name)
 {
 	ChunkVec chunks = coverage_chunks(coverage_of_file(repo, file), name);

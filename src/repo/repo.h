@@ -93,6 +93,9 @@ bool repo_knows_name(Repo *repo, const Name *file, const Name *name);
  * one; else no site. */
 Site repo_option_test(Repo *repo, const Name *file, const Name *name);
 
+/* Where the name stands in the body of a macro that nothing calls, and the entity is in view. */
+OccurrenceVec repo_unexpanded_uses(Repo *repo, const Name *name, const Entity *in_view);
+
 /* The names that project files declare, define or test, in order. After this, asking for the
  * entities of any name is quick. */
 NameVec repo_names(Repo *repo);

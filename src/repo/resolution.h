@@ -47,9 +47,10 @@ typedef struct {
 	const Name *only_file; /* if set, other files are not searched for the word */
 	EntityVec entities;
 	VEC(Loose) loose;
-	Map accounted;       /* the sites that analysis has seen */
-	Map bound_sites;     /* those of them that name some entity */
-	NameVec other_files; /* that hold the word and that no unit reads */
+	OccurrenceVec unexpanded; /* in the bodies of macros that nothing calls */
+	Map accounted;            /* the sites that analysis has seen */
+	Map bound_sites;          /* those of them that name some entity */
+	NameVec other_files;      /* that hold the word and that no unit reads */
 } Resolution;
 
 /* What an Entity really is. */

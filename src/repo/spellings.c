@@ -122,6 +122,34 @@ static bool declares_in_body(const Macro *macro, const Name *name)
 	return false;
 }
 
+/* T, of `((struct T *)p)->member` or `((T *)p)->member`. */
+static const Lexeme *cast_before(const Macro *macro, const Lexeme *member)
+{
+	const Lexeme *at = member - 2;
+	if (at <= macro->body || at->kind != T_RPAREN || member[-1].kind != T_ARROW)
+		return NULL;
+	for (int depth = 0;
+	     at > macro->body && (depth += (at->kind == T_RPAREN) - (at->kind == T_LPAREN));)
+		at--;
+	bool is_call = at > macro->body && at[-1].kind == T_IDENTIFIER;
+	if (is_call || at->kind != T_LPAREN || at[1].kind != T_LPAREN)
+		return NULL;
+	for (at += 2; at->kind == T_CONST || at->kind == T_VOLATILE || at->kind == T_STRUCT ||
+	              at->kind == T_UNION;)
+		at++;
+	return at->kind == T_IDENTIFIER && at[1].kind == T_STAR && at[2].kind == T_RPAREN ? at : NULL;
+}
+
+static EntityVec narrow_by_cast(const Macro *macro, const Lexeme *member, EntityVec candidates)
+{
+	const Lexeme *type = cast_before(macro, member);
+	EntityVec owned = {0};
+	vec_each (candidate, &candidates)
+		if (type && (*candidate)->kind == KIND_FIELD && (*candidate)->owner == type->text)
+			vec_push(&owned, *candidate);
+	return owned.count ? owned : candidates;
+}
+
 static void sort_out_body(Scan *scan, const Macro *macro, const Lexeme *lexeme)
 {
 	bool is_last = lexeme == &macro->body[macro->body_count - 1];
@@ -132,6 +160,8 @@ static void sort_out_body(Scan *scan, const Macro *macro, const Lexeme *lexeme)
 	o.flags = OCCURS_IN_BODY;
 	EntityVec candidates =
 		candidates_in(scan->resolution, 1U << space_of(o.kind) | 1U << SPACE_MACRO, o.site);
+	candidates = narrow_by_cast(macro, lexeme, candidates);
+	vec_push(&scan->resolution->unexpanded, o);
 	bool is_sure = !declares_in_body(macro, lexeme->text);
 	/* A whole argument may be a member for all we know, as in offsetof, and so may a whole body. */
 	bool stands_alone =
