@@ -119,23 +119,51 @@ const UnitVec *coverage_readers(Coverage *coverage, const Name *file)
 	map_put(&coverage->readers, map_key(file), readers = NEW(UnitVec));
 	if (coverage->is_whole)
 		*readers = index_program_readers(coverage->index, file);
-	else
-		vec_each (result, &coverage->results)
-			if (reads(*result, file))
-				vec_push(readers, (*result)->unit);
+	readers->capacity = readers->count; /* the index may keep its list */
+	const UnitResultVec *results = coverage->is_whole ? &coverage->added : &coverage->results;
+	vec_each (result, results)
+		if (reads(*result, file))
+			vec_push(readers, (*result)->unit);
 	return readers;
 }
 
 bool coverage_has(Coverage *coverage, const Name *file)
 {
-	return coverage->is_whole ? index_program_reads(coverage->index, file)
-	                          : coverage_readers(coverage, file)->count > 0;
+	if (!coverage->is_whole)
+		return coverage_readers(coverage, file)->count > 0;
+	vec_each (result, &coverage->added)
+		if (reads(*result, file))
+			return true;
+	return index_program_reads(coverage->index, file);
+}
+
+bool coverage_add(Repo *repo, const Name *file)
+{
+	Coverage *whole = repo->whole;
+	FileClass class = project_class(file);
+	if (!whole || (class != FILE_C && class != FILE_HEADER) || !file_in_project(file) ||
+	    coverage_has(whole, file) || project_is_excluded(repo->project, file) ||
+	    coverage_readers(whole, file)->count)
+		return false;
+	const UnitResult *result = coverage_result(whole, project_unit(repo->project, file));
+	if (!result)
+		return false;
+	vec_push(&whole->added, result);
+	whole->readers = whole->meetings = (Map){0};
+	return true;
 }
 
 ChunkVec coverage_chunks(Coverage *coverage, const Name *name)
 {
-	return coverage->is_whole ? index_program_chunks(coverage->index, name)
-	                          : index_chunks_with(coverage->index, &coverage->results, name);
+	if (!coverage->is_whole)
+		return index_chunks_with(coverage->index, &coverage->results, name);
+	ChunkVec chunks = index_program_chunks(coverage->index, name);
+	chunks.capacity = chunks.count; /* the index may keep its list */
+	vec_each (result, &coverage->added)
+		vec_each (chunk, &(*result)->chunks)
+			if (!name || chunk_may_mention(*chunk, name))
+				vec_push(&chunks, *chunk);
+	return chunks;
 }
 
 const UnitResult *coverage_result(Coverage *coverage, const Unit *unit)

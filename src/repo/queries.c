@@ -139,6 +139,10 @@ EntityVec repo_entities_at(Repo *repo, Site site)
 	if (!word)
 		return found;
 	Coverage *coverage = coverage_of_file(repo, site.file);
+	if (coverage_add(repo, site.file)) { /* what was known lacks this file */
+		repo->resolutions = repo->pieces = (Map){0};
+		repo->by_name = NULL;
+	}
 	NameVec pasted = names_at(repo, coverage, word, site);
 	for (size_t i = 0; i <= pasted.count; i++) {
 		const Name *name = i ? pasted.items[i - 1] : word;

@@ -9,6 +9,7 @@ typedef struct {
 	Index *index;
 	bool is_whole;         /* the whole program, which the index knows without loading it */
 	UnitResultVec results; /* of the whole program, only once repo_results() has asked */
+	UnitResultVec added;   /* to the whole program: files that were left out, but asked about */
 	Map readers;           /* by file: a UnitVec */
 	Map meetings;          /* by two files: whether they meet */
 } Coverage;
@@ -80,6 +81,9 @@ static inline bool file_in_project(const Name *file)
 /* coverage.c */
 Coverage *coverage_whole(Repo *repo);
 Coverage *coverage_of_file(Repo *repo, const Name *file);
+
+/* Makes a unit of a C file or header that no unit reads. True if it did. */
+bool coverage_add(Repo *repo, const Name *file);
 bool coverage_has(Coverage *coverage, const Name *file);
 const UnitVec *coverage_readers(Coverage *coverage, const Name *file);
 ChunkVec coverage_chunks(Coverage *coverage, const Name *name);

@@ -100,7 +100,15 @@ static EntityVec candidates_in(const Resolution *r, uint32_t spaces, Site site)
 		                                             : entity_reaches(entity, site)))
 			vec_push(&candidates, entity);
 	}
-	return candidates;
+	/* Of rivals, such as those of many ports, the file's own is the one that it means. */
+	EntityVec own = {0};
+	vec_each (candidate, &candidates)
+		if ((*candidate)->file_scope && names_contain(&resolved_of(*candidate)->homes, site.file))
+			vec_push(&own, *candidate);
+	bool has_local = false;
+	vec_each (candidate, &candidates)
+		has_local |= !(*candidate)->file_scope;
+	return own.count && !has_local ? own : candidates;
 }
 
 /* `int x =` or `typeof(a) x;`: the body may be talking about a variable of its own. */
@@ -182,8 +190,12 @@ static void sort_out_macro_name(Scan *scan, const Lexeme *lexeme, Role role)
 	Occurrence o = occurrence_at(scan, lexeme, role);
 	o.cond = COND_FALSE; /* no configuration of the C program reads it */
 	EntityVec candidates = candidates_in(scan->resolution, 1U << SPACE_MACRO, o.site);
-	vec_each (candidate, &candidates)
-		entity_adopt(*candidate, o);
+	if (candidates.count == 1 &&
+	    (role != ROLE_DEFINITION ||
+	     coverage_meets(scan->resolution->coverage, candidates.items[0]->site.file, o.site.file)))
+		entity_adopt(candidates.items[0], o);
+	else if (candidates.count && role != ROLE_DEFINITION)
+		leave_loose(scan, o, DOUBT_UNRESOLVED, "in a branch that is never read", candidates);
 }
 
 static void sort_out_directive(Scan *scan, const Directive *directive, const Lexeme *lexeme)
