@@ -181,6 +181,7 @@ static bool declare_old_style(const Addition *a, Signature *s, const Shape *shap
 	if (!gap_line_end(file, last.end, &end) || shape->place->name->flags & LEXEME_DIRECTIVE)
 		return rewrite_text(&s->w, span_at(last.file, last.end),
 		                    string_format(" %s;", a->declaration));
+	end = layout_owns_lines(a->r, last) ? lines_with_remark(a->r, last).end : end;
 	return rewrite_text(&s->w, span_at(last.file, end),
 	                    string_format("%s%s;%s", indentation, a->declaration,
 	                                  layout_newline(a->r, span_site(last))));
@@ -237,7 +238,11 @@ static bool run_add_param(Refactoring *r)
 	if (is_object_like(r, entity))
 		return add_first_list(&a, entity);
 	Signature *s = signature_of(r, entity);
-	if (!s || !require_values(&a, s) || !require_idle_value(&a, s) || !require_compatible(&a, s) ||
+	if (!s)
+		return false;
+	s->passes_null = strchr(a.declaration, '*') && a.value &&
+	                 (string_equals(a.value, "0") || string_equals(a.value, "NULL"));
+	if (!require_values(&a, s) || !require_idle_value(&a, s) || !require_compatible(&a, s) ||
 	    !choose_positions(&a, s) || !signature_match(s) || !signature_rewrite(s, new_item, &a) ||
 	    !signature_renumber(s))
 		return false;

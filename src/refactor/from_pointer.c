@@ -81,6 +81,11 @@ static bool require_fixed_place(const Variable *v, const Setting *setting)
 			is_fixed &= !variable_same(other->variable, each->variable) ||
 			            other->how & ACCESS_DECLARES ||
 			            !(other->how & (ACCESS_WRITE | ACCESS_ADDRESS));
+		/* One that is declared later may be declared anew while the pointer keeps its value. */
+		if (is_fixed && setting->statement && each->variable->site.offset > v->home->name->offset) {
+			Region statement = region_of(setting->statement);
+			is_fixed = flow_repeats(flow_of(tree, v->home->function), &statement) == COND_FALSE;
+		}
 		if (!is_fixed)
 			return refuse_at(
 				v->r, tree, each->node, each->cond,
@@ -171,6 +176,20 @@ static const Variable *private_object(const Variable *v, const SettingVec *setti
 	return is_alike ? object : NULL;
 }
 
+/* In another file, the name of a static object means nothing or something else. */
+static bool require_nameable(const Variable *v, const Setting *setting)
+{
+	const Declaration *root = first_declaration(node_find(setting->object, N_IDENTIFIER));
+	vec_each (use, &v->uses)
+		vec_each (parse, &use->parses)
+			if (parse->tree->unit != setting->tree->unit && v->entity->external &&
+			    !(root && root->flags & DECLARED_EXTERNAL))
+				return refuse_at(v->r, parse->tree, vec_last(&parse->path),
+				                 vec_last(&parse->path)->cond,
+				                 "the object cannot be named in this file");
+	return !root || !v->entity->external || variable_require_in_view(v, root->name, root->site);
+}
+
 static bool is_setting(const SettingVec *settings, const Use *use)
 {
 	vec_each (each, settings)
@@ -205,6 +224,8 @@ static bool replace_pointer(const Variable *v, const SettingVec *settings)
 	Refactoring *r = v->r;
 	const Variable *object = private_object(v, settings);
 	const Setting *first = settings->items;
+	if (!object && !require_nameable(v, first))
+		return false;
 	Snippet text = object ? snippet_of(v->name) : span_snippet(r, first->text);
 	for (size_t i = 0; object && i < object->homes.count; i++) {
 		vec_push(&r->rebinds, lexeme_span(object->homes.items[i].name));

@@ -257,14 +257,13 @@ bool require_single_run(const Variable *v)
 	vec_each (home, &v->parts) {
 		const Node *call = lifetime_reentry(home->tree, home->function, &(NameVec){0});
 		if (call && lasts_over_call(home))
-			return refuse_at(
-				v->r, home->tree, call, call->cond,
-				string_format(
-					"'%s' may run again during this call, and the two runs would share '%s'",
-					name->text, v->name));
+			return refuse_at(v->r, home->tree, call, call->cond,
+			                 string_format("the function may run again during this call, and the "
+			                               "two runs would share '%s'",
+			                               v->name));
 	}
 	warn(v->r, lexeme_site(v->home->name), COND_TRUE,
-	     "threads that run '%s' at the same time may now share '%s'", name->text, v->name);
+	     "threads that run this function at the same time may now share '%s'", v->name);
 	return true;
 }
 

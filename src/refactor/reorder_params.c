@@ -149,7 +149,8 @@ static bool reorder_old_style(Signature *s, const Shape *shape)
 		        shape->names.items[i]->text ||
 		    !span.file || !layout_owns_lines(s->w.r, span))
 			return true;
-		lines[i] = layout_with_comment(s->w.r, span);
+		lines[i] = (Span){span.file, comment_above(s->w.r, span).start,
+		                  lines_with_remark(s->w.r, span).end};
 		if (i && span_has_directive(s->w.r, (Span){span.file, lines[i - 1].start, lines[i].end}))
 			return true;
 	}

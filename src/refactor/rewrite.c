@@ -94,12 +94,45 @@ bool rewrite_text(Rewrite *w, Span span, const char *text)
 	return rewrite(w, span, snippet_of(text));
 }
 
+/* Past the lines from `line` on that hold just a comment, further in than the code at `code`. */
+static uint32_t past_remarks(Refactoring *r, Site code, uint32_t line)
+{
+	const Source *source = project_source(r->project, code.file);
+	size_t column = excerpt_columns(layout_indentation(r, code));
+	for (;;) {
+		const char *text = source->text + skip_blanks(source, line);
+		uint32_t next = source_line_start(source, source_position(source, line).line + 1);
+		const char *end = string_starts(text, "/*") ? strstr(text, "*/") : text;
+		if (text[0] != '/' || !end || end >= source->text + next ||
+		    lexeme_from(r, (Site){code.file, line})->offset < next ||
+		    excerpt_columns(layout_indentation(r, (Site){code.file, line})) <= column)
+			return line;
+		line = next;
+	}
+}
+
+Span lines_with_remark(Refactoring *r, Span span)
+{
+	Span lines = layout_lines(r, span);
+	if (strchr(span_text(r, (Span){span.file, span.end, lines.end}), '/'))
+		lines.end = past_remarks(r, span_site(span), lines.end);
+	return lines;
+}
+
+Span comment_above(Refactoring *r, Span span)
+{
+	Span above = {span.file, layout_with_comment(r, span).start, layout_lines(r, span).start};
+	if (above.start < above.end)
+		above.start = past_remarks(r, span_site(span), above.start);
+	return above;
+}
+
 bool rewrite_delete(Rewrite *w, Span span)
 {
 	const Source *source = project_source(w->r->project, span.file);
 	uint32_t before = skip_blanks_back(source, span.start);
 	if (layout_owns_lines(w->r, span))
-		span = layout_lines(w->r, span);
+		span = lines_with_remark(w->r, span);
 	else if (is_line_end(source->text[skip_blanks(source, span.end)]))
 		span.start = before;
 	else

@@ -17,6 +17,12 @@ typedef struct {
 bool rewrite(Rewrite *w, Span span, Snippet text);
 bool rewrite_text(Rewrite *w, Span span, const char *text);
 
+/* As layout_lines(), with the further lines of a comment that starts behind the code. */
+Span lines_with_remark(Refactoring *r, Span span);
+
+/* The comment directly above, but for the further lines of one that starts behind earlier code. */
+Span comment_above(Refactoring *r, Span span);
+
 /* Deletes the span, with its lines if it owns them. */
 bool rewrite_delete(Rewrite *w, Span span);
 

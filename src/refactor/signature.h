@@ -50,7 +50,8 @@ typedef struct {
 	VEC(Shape) shapes;
 	VEC(Match) matches;
 	bool has_function;
-	Map gathered; /* the entity and its aliases, by site */
+	bool passes_null; /* to a pointer parameter that is added */
+	Map gathered;     /* the entity and its aliases, by site */
 } Signature;
 
 /* Finds the places and the shapes. Refuses, and returns NULL, if the name is used without a list.

@@ -333,6 +333,10 @@ static bool renumber_attribute(void *context, const Node *node)
 		node->kind == N_ATTRIBUTE ? token_text(&n->tree->tokens.items[node->token]) : NULL;
 	NodeVec arguments =
 		node_items(name && counts_parameters(name) ? node->attribute.arguments : NULL);
+	if (name && n->s->passes_null && counts_parameters(name) && strstr(name->text, "nonnull") &&
+	    !arguments.count && n->s->w.r->status == STATUS_DONE)
+		refuse(n->s->w.r, token_site(&n->tree->tokens.items[node->token]), node->cond,
+		       "this attribute would forbid the null pointer that the calls are to pass");
 	vec_each (argument, &arguments)
 		if (n->s->w.r->status == STATUS_DONE && cond_overlaps((*argument)->cond, n->match->cond))
 			renumber_argument(n, name->text, *argument);

@@ -14,7 +14,9 @@ static Spot spot_beside(Refactoring *r, const Tree *tree, Span text, Cond needed
 	Spot spot = {tree, inside, layout_indentation(r, span_site(text)),
 	             tree_cond_at(r, tree, inside)};
 	if (!is_after)
-		spot.site = span_site(layout_with_comment(r, text));
+		spot.site = span_site(comment_above(r, text));
+	else if (layout_owns_lines(r, text))
+		spot.site.offset = lines_with_remark(r, text).end;
 	else if (!gap_line_end(file, text.end, &spot.site.offset))
 		spot.site.offset = text.end;
 	for (const Directive *branch = lexed_branch_at(file, inside.offset);

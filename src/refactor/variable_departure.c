@@ -191,8 +191,7 @@ static bool take_away(Rewrite *w, const Departures *all, const Departure *depart
 			vec_push(&gone, (Node *)other->home->item);
 	if (!is_emptied(all, home->tree, home->holder))
 		return rewrite_without_declarators(w, home->tree, home->holder, &gone);
-	Span above = layout_with_comment(w->r, home->whole);
-	above.end = layout_lines(w->r, home->whole).start;
+	Span above = comment_above(w->r, home->whole);
 	return require_whole_conditionals(w->r, home->whole) && rewrite_delete(w, home->whole) &&
 	       (!(departure_comments(all, departure) & WITH_COMMENT_ABOVE) ||
 	        rewrite_text(w, above, ""));

@@ -173,17 +173,16 @@ Snippet home_lines(Rewrite *w, const Home *home, unsigned how, const char *name)
 			"$$", text,
 			rewritten(w, (Span){home->value.file, home->declarator.end, home->value.end}));
 	snippet_add(&text, ";");
-	Span lines = layout_lines(r, home->whole);
+	Span lines = lines_with_remark(r, home->whole);
 	Snippet after = span_snippet(r, (Span){lines.file, home->whole.end,
 	                                       how & WITH_COMMENT_AFTER ? lines.end : home->whole.end});
 	text = unindented(
 		r, home,
 		snippet_join("$$%", text, snippet_trimmed(&after), layout_newline(r, span_site(lines))));
-	Snippet above =
-		span_snippet(r, (Span){lines.file,
-	                           how & WITH_COMMENT_ABOVE ? layout_with_comment(r, home->whole).start
-	                                                    : lines.start,
-	                           lines.start});
+	Snippet above = span_snippet(
+		r, (Span){lines.file,
+	              how & WITH_COMMENT_ABOVE ? comment_above(r, home->whole).start : lines.start,
+	              lines.start});
 	return snippet_join(
 		"$$",
 		snippet_reindent(r, lines.file, &above, layout_indentation(r, span_site(home->whole)), ""),

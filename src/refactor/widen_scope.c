@@ -7,6 +7,7 @@
  * An initializer stays where it ran. It moves along only where an assignment would read worse or
  * cannot be written, and it is a constant that need not be set again. */
 #include "refactor/anchor.h"
+#include "refactor/gap.h"
 #include "refactor/layout.h"
 #include "refactor/lifetime.h"
 #include "refactor/spot.h"
@@ -48,6 +49,21 @@ static Spot spot_in_outer_block(const Variable *v, const Node *block)
 		    after.site.offset <= v->home->whole.start)
 			spot = after;
 	}
+	return spot;
+}
+
+/* Also above a comment that a blank line parts from the function, unless that opens the file. */
+static Spot spot_above_function(const Variable *v)
+{
+	Span function = node_span(v->home->tree, v->home->function);
+	Spot spot = spot_before(v->r, v->home->tree, function, variable_cond(v));
+	const LexedFile *file = project_lexed(v->r->project, function.file);
+	uint32_t line = source_position(file->source, spot.site.offset).line;
+	uint32_t above = source_line_start(file->source, line > 1 ? line - 1 : line);
+	if (spot.site.offset == layout_lines(v->r, function).start &&
+	    is_line_end(file->source->text[above]) && lexed_index_at(file, above) > 0)
+		spot.site.offset = gap_comment_above(file, above) < above ? gap_comment_above(file, above)
+		                                                          : spot.site.offset;
 	return spot;
 }
 
@@ -137,9 +153,8 @@ static bool run_widen_scope(Refactoring *r)
 		vec_push(&declarations, (Guarded){each->home->cond, lexeme_site(each->home->name),
 		                                  home_lines(&w, each->home, how, NULL)});
 	}
-	Span function = node_span(first->tree, first->function);
-	Spot spot = block ? spot_in_outer_block(v, block)
-	                  : spot_before(r, first->tree, function, variable_cond(v));
+
+	Spot spot = block ? spot_in_outer_block(v, block) : spot_above_function(v);
 	if (!cond_implies(variable_cond(v), spot.cond))
 		return refuse(r, spot.site, cond_minus(variable_cond(v), spot.cond),
 		              "conditionals divide the start of this block; 'complete' makes it whole");
