@@ -100,7 +100,6 @@ typedef struct {
 	const char *(*generate)(uint64_t seed);
 	bool valid;
 	uint64_t first;
-	uint64_t known[2]; /* seeds that show a known fault; they are reported, and do not fail */
 } Series;
 
 static int try_seed(size_t index, const void *context)
@@ -134,20 +133,17 @@ static void try_series(Series series)
 	size_t count = last - series.first + 1;
 	const ProcessResult *results = run_jobs(count, try_seed, &series);
 	size_t failed = 0;
-	size_t known = 0;
+
 	size_t rejected = 0;
 	for (size_t i = 0; i < count; i++) {
 		rejected += results[i].status == NOTHING_COMPARED;
 		if (results[i].status != 0 && results[i].status != NOTHING_COMPARED) {
 			fprintf(stderr, "SEEDS=%" PRIu64 "\n%s", series.first + i,
 			        text_string(&results[i].output));
-			bool is_known =
-				series.first + i == series.known[0] || series.first + i == series.known[1];
-			*(is_known ? &known : &failed) += 1;
+			failed++;
 		}
 	}
-	printf("%zu seeds: %zu differ, %zu by a known fault, %zu that gcc rejects\n", count,
-	       failed + known, known, rejected);
+	printf("%zu seeds: %zu differ, %zu that gcc rejects\n", count, failed, rejected);
 	assert_int_equal(failed, 0);
 	assert_true(rejected <= count / 2);
 }
@@ -159,9 +155,7 @@ TEST(programs_with_ill_placed_conditionals)
 
 TEST(macro_soup)
 {
-	/* A directive between a macro's name and its `(` ends the call for gcc. We miss that while
-	 * another configuration has a call open there. */
-	try_series((Series){.generate = generate_macro_soup, .known = {7, 12}});
+	try_series((Series){.generate = generate_macro_soup});
 }
 
 /* The options that a project tests, but for those of the compiler. */

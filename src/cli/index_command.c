@@ -96,8 +96,7 @@ static Status dump(Session *session, const char *what)
 	UnitResultVec results = {0};
 	if (!index_all(repo_index(session->repo), &results) || !choose_results(session, &results))
 		return STATUS_FAILED;
-	StringVec lines =
-		units ? dump_units(&results) : dump_findings(&results);
+	StringVec lines = units ? dump_units(&results) : dump_findings(&results);
 	json_t *list = session->json ? json_put_array(session->json, what) : NULL;
 	vec_each (line, &lines)
 		if (list)

@@ -488,6 +488,7 @@ void expand_file(Pcpp *pp)
 		Token token;
 		if (input.next < input.ahead.count) {
 			token = input.ahead.items[input.next++];
+			token.flags &= (uint8_t)~TOKEN_AFTER_DIRECTIVE;
 			if (token.cond == COND_FALSE)
 				continue;
 		} else {

@@ -270,13 +270,15 @@ IndexCounts index_counts(const Index *index)
 	return index->counts;
 }
 
-/* Once the cache is pruned, a saved version that was never checked comes from this run's analysis. */
+/* Once the cache is pruned, a saved version that was never checked comes from this run's analysis.
+ */
 static void stamp_files(Shelf *shelf)
 {
 	for (size_t i = 0; i < shelf->versions.capacity; i++) {
 		Version *version = shelf->versions.entries[i].value;
 		if (version && version->saved && version->state == VERSION_UNCHECKED)
-			stamp_save(shelf->project, shelf->cache, version->dependency.file, (FileState){version->dependency.hash, version->role, true});
+			stamp_save(shelf->project, shelf->cache, version->dependency.file,
+			           (FileState){version->dependency.hash, version->role, true});
 	}
 	shelf_flush(shelf);
 }
