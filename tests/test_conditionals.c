@@ -264,7 +264,7 @@ static void add_pieces(Generator *g, size_t first, size_t end, int depth)
 		size_t stop = first + 1 + below(g, (uint32_t)(end - first < 8 ? end - first : 8));
 		if (!depth || below(g, 4)) {
 			for (const char *at = pieces[first++]; *at; at++)
-				text_add_char(&g->text, *at == '?' ? "12"[below(g, 2)] : *at);
+				text_append(&g->text, *at == '?' ? &"12"[below(g, 2)] : at, 1);
 			text_add(&g->text, first < end && !below(g, 4) ? " " : "\n");
 			continue;
 		}

@@ -71,12 +71,13 @@ static Operand finish_operand(Walk *walk, Cond holds)
 	vec_each (each, &walk->log.mentions) {
 		names_add(&pp->options, token_text(&each->token));
 		if (each->kind != MENTION_CALL || each->macro->role == SOURCE_PROJECT)
-continue;
-operand.by_build = true;
-/* A pasted name is part of a device such as IS_ENABLED, and stands for no value. */
-operand.takes_build_text |= !each->macro->function_like && !lexeme_pieces(each->token.lexeme);
-}
-	
+			continue;
+		operand.by_build = true;
+		/* A pasted name is part of a device such as IS_ENABLED, and stands for no value. */
+		operand.takes_build_text |=
+			!each->macro->function_like && !lexeme_pieces(each->token.lexeme);
+	}
+
 	operand.names = pp->options;
 	return operand;
 }

@@ -30,10 +30,10 @@ typedef struct {
 typedef struct {
 	Cond holds;
 	bool malformed;
-	
-	bool by_build;  /* a macro of the compiler, a system header or config.h was expanded */
+
+	bool by_build;         /* a macro of the compiler, a system header or config.h was expanded */
 	bool takes_build_text; /* one without parameters, whose text is that of this build alone */
-NameVec names;  /* that it asked about or expanded; valid until the next evaluation */
+	NameVec names;         /* that it asked about or expanded; valid until the next evaluation */
 } Operand;
 
 Walk *walk_new(Walker walker);

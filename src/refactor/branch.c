@@ -147,7 +147,8 @@ static bool retitle(const Settling *s, const BranchList *headed, const NameVec *
 	const Directive *first = headed->items[0];
 	const Directive *last = vec_last(headed);
 	NameVec before = {0};
-	for (const Directive *branch = first->opening; branch->kind < DIRECTIVE_ELSE; branch = branch->next)
+	for (const Directive *branch = first->opening; branch->kind < DIRECTIVE_ELSE;
+	     branch = branch->next)
 		add_words(&before, &s->file->lexemes[branch->first + 2], &s->file->lexemes[branch->end]);
 	Retitling change = {0};
 	vec_each (name, &before)

@@ -20,7 +20,7 @@ bool test_reduce(Refactoring *r, const LexedFile *file, const Formula *test, Lex
 
 /* How the names in the tests of one conditional change. */
 typedef struct {
-	NameVec gone;                    /* that no test spells any more */
+	NameVec gone;                   /* that no test spells any more */
 	const Formula *old_test, *test; /* of its first branch, if another has become that */
 } Retitling;
 

@@ -53,10 +53,12 @@ static const LexedFile *lex_comment(const Source *source, Span tail)
 	uint32_t start = skip_blanks(source, tail.start);
 	uint32_t end = skip_blanks_back(source, tail.end);
 	const char *comment = string_slice(source->text + start, end - start);
-	if (strpbrk(comment, "\r\n") || (comment[1] == '*' && strstr(comment, "*/") != comment + (end - start) - 2))
+	if (strpbrk(comment, "\r\n") ||
+	    (comment[1] == '*' && strstr(comment, "*/") != comment + (end - start) - 2))
 		return NULL;
 	end -= comment[1] == '*' ? 2 : 0;
-	const char *text = string_format("#if%*s%.*s", (int)start - 1, "", (int)(end - start - 2), comment + 2);
+	const char *text =
+		string_format("#if%*s%.*s", (int)start - 1, "", (int)(end - start - 2), comment + 2);
 	const LexedFile *file = lex_source(source_from_bytes(source->file, text, strlen(text)));
 	return file->lexeme_count > 2 ? file : NULL;
 }
@@ -77,7 +79,8 @@ static const Name *sole_name(const Formula *test, bool *negated)
 	const Formula *core = formula_core(test, negated);
 	if (core->kind == FORMULA_DEFINED)
 		return core->name->text;
-	return core->end == core->first + 1 && core->first->kind == T_IDENTIFIER ? core->first->text : NULL;
+	return core->end == core->first + 1 && core->first->kind == T_IDENTIFIER ? core->first->text
+	                                                                         : NULL;
 }
 
 /* The name that takes the place of the old first test's, or NULL. */

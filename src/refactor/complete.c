@@ -70,7 +70,8 @@ static const Directive *take_in(Completion *c)
 static uint32_t first_lexeme(const Completion *c)
 {
 	uint32_t first = lexed_index_at(c->file, c->whole.start);
-	while (!(c->file->lexemes[first].flags & LEXEME_LINE_START) && !seams_yield(c->seams, first - 1))
+	while (!(c->file->lexemes[first].flags & LEXEME_LINE_START) &&
+	       !seams_yield(c->seams, first - 1))
 		first--;
 	return first;
 }
@@ -118,8 +119,9 @@ static bool copy_to_branches(const Completion *c, const Snippet *before, const S
 	}
 	if (last->kind == DIRECTIVE_ELSE)
 		return true;
-	Snippet otherwise = snippet_of(string_format("%selse%s", layout_directive_prefix(c->r, c->end),
-	                                             layout_newline(c->r, directive_site(c->file, c->end))));
+	Snippet otherwise =
+		snippet_of(string_format("%selse%s", layout_directive_prefix(c->r, c->end),
+	                             layout_newline(c->r, directive_site(c->file, c->end))));
 	snippet_append(&otherwise, before);
 	snippet_append(&otherwise, after);
 	return insert(c, c->end->span.start, &otherwise);
@@ -167,7 +169,8 @@ static bool rewrite(const Completion *c)
 		snippet_add(&after, bottom.line_end);
 		edit_text(r, (Span){name, c->end->span.end, bottom.start}, bottom.indentation);
 	}
-	return r->status == STATUS_DONE && copy_to_branches(c, &before, &after) && settle_copies(c, premises);
+	return r->status == STATUS_DONE && copy_to_branches(c, &before, &after) &&
+	       settle_copies(c, premises);
 }
 
 static bool complete(Refactoring *r, const LexedFile *file, const Directive *opening);
@@ -193,20 +196,28 @@ static bool complete_within(const Completion *c, const Directive *outer)
 static bool complete(Refactoring *r, const LexedFile *file, const Directive *opening)
 {
 	const Directive *end = conditional_end(opening);
-	Completion c = {r, file, opening, end, seams_new(r, file), {opening->span.file, opening->span.start, end->span.end}};
+	Completion c = {r,
+	                file,
+	                opening,
+	                end,
+	                seams_new(r, file),
+	                {opening->span.file, opening->span.start, end->span.end}};
 	bool was_complete = is_complete(&c);
 	if (was_complete && seams_meet_other_language(c.seams, opening))
-return refuse_here(&c, "a branch of this conditional is for another language, which is not parsed");
-const Directive *outer = was_complete ? NULL : take_in(&c);
+		return refuse_here(
+			&c, "a branch of this conditional is for another language, which is not parsed");
+	const Directive *outer = was_complete ? NULL : take_in(&c);
 	if (outer)
 		return complete_within(&c, outer);
 	if (!c.whole.file)
 		return refuse_here(&c, "what this conditional tears starts or ends in another file");
 	Site unparsed = seams_unparsed(c.seams, c.whole);
 	if (unparsed.file)
-		return refuse(r, unparsed, COND_TRUE, "this does not parse, so it is not known where a branch would be whole");
+		return refuse(r, unparsed, COND_TRUE,
+		              "this does not parse, so it is not known where a branch would be whole");
 	if (was_complete)
-		note(r, directive_site(file, opening), COND_TRUE, "the branches of this conditional are whole already");
+		note(r, directive_site(file, opening), COND_TRUE,
+		     "the branches of this conditional are whole already");
 	return was_complete || rewrite(&c);
 }
 

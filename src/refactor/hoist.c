@@ -215,10 +215,9 @@ static Snippet moved_text(const Hoist *h, const Share *share)
 	for (const Directive *each = h->opening; each->span.start < share->moved.end; each++) {
 		if (each->span.start < at)
 			continue;
-		const char *prefix = layout_directive_prefix(h->r, each);
-		inner = inner ? inner : prefix;
-		if (string_starts(prefix, inner) &&
-		    string_starts(source->text + each->span.start, prefix)) {
+		const char *own = layout_directive_prefix(h->r, each);
+		inner = inner ? inner : own;
+		if (string_starts(own, inner) && string_starts(source->text + each->span.start, own)) {
 			snippet_copy(&text, source, at, each->span.start);
 			snippet_add(&text, outer);
 			at = each->span.start + (uint32_t)strlen(inner);

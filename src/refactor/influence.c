@@ -14,7 +14,8 @@ static bool is_include(const Directive *directive)
 static const Name *header_operand(const LexedFile *file, const Directive *include)
 {
 	const Lexeme *operand = &file->lexemes[include->first + 2];
-	return include->end > include->first + 2 && operand->kind == T_HEADER_NAME ? operand->text : NULL;
+	return include->end > include->first + 2 && operand->kind == T_HEADER_NAME ? operand->text
+	                                                                           : NULL;
 }
 
 /* By name, so that it holds for later versions of the includer too. */
@@ -38,10 +39,9 @@ static void add_definition(Influences *all, const Macro *macro)
 static Header resolve(Influences *all, const Unit *unit, Header includer, const Directive *include)
 {
 	const Name *operand = header_operand(includer.file, include);
-	HeaderRequest request = {includer.file->source->file,
-	                         name_intern(operand->text + 1, operand->length - 2),
-	                         operand->text[0] == '<',
-	                         include->kind == DIRECTIVE_INCLUDE_NEXT ? includer.folder : -1};
+	HeaderRequest request = {
+		includer.file->source->file, name_intern(operand->text + 1, operand->length - 2),
+		operand->text[0] == '<', include->kind == DIRECTIVE_INCLUDE_NEXT ? includer.folder : -1};
 	Header header = project_find_header(all->r->project, unit, &request);
 	LexedFileVec *known = headers_of(all, includer.file, operand);
 	vec_each (each, known)
@@ -95,7 +95,8 @@ static bool is_loose(const Macro *macro)
 	int depth = 0;
 	for (uint32_t i = 0; i < macro->body_count; i++) {
 		TokenKind kind = macro->body[i].kind;
-		if (i && !depth && kind != T_LPAREN && kind != T_NUMBER && kind != T_PASTE && !kind_is_word(kind))
+		if (i && !depth && kind != T_LPAREN && kind != T_NUMBER && kind != T_PASTE &&
+		    !kind_is_word(kind))
 			return true;
 		depth += (kind == T_LPAREN) - (kind == T_RPAREN);
 	}

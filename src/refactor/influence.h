@@ -9,8 +9,8 @@
 /* What is known of the headers and macros of some units. Starts with `r` alone. */
 typedef struct {
 	Refactoring *r;
-	Map scanned;     /* by file and flags */
-	Map headers;     /* by includer and operand: a LexedFileVec, with NULL for one that is missing */
+	Map scanned; /* by file and flags */
+	Map headers; /* by includer and operand: a LexedFileVec, with NULL for one that is missing */
 	Map definitions; /* by name: its Macros */
 	Map indexed;     /* the files whose macros are among those */
 	Map upsets;      /* by header */

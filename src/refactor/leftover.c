@@ -26,10 +26,13 @@ static void report_hidden(Refactoring *r, const Verdicts *v, const Formula *form
 		return;
 	vec_each (name, asked) {
 		if (request_pin(v->request, *name) && !spells(formula, *name))
-			warn(r, lexeme_site(formula->first), COND_TRUE, "this test still depends on '%s'", (*name)->text);
+			warn(r, lexeme_site(formula->first), COND_TRUE, "this test still depends on '%s'",
+			     (*name)->text);
 		const Name *module = name_of(string_format("%s_MODULE", (*name)->text));
-		if (request_pin(v->request, *name) && !request_pin(v->request, module) && names_contain(asked, module))
-			note(r, lexeme_site(formula->first), COND_TRUE, "-U %s would settle this test", module->text);
+		if (request_pin(v->request, *name) && !request_pin(v->request, module) &&
+		    names_contain(asked, module))
+			note(r, lexeme_site(formula->first), COND_TRUE, "-U %s would settle this test",
+			     module->text);
 	}
 }
 
@@ -39,7 +42,8 @@ static const char *whereabouts(Refactoring *r, const LexedFile *file, const Dire
 		return "in a read-only file";
 	if (!directive)
 		return "in the code";
-	return directive->kind < DIRECTIVE_ELSE ? "in a test that it does not settle" : "in a directive";
+	return directive->kind < DIRECTIVE_ELSE ? "in a test that it does not settle"
+	                                        : "in a directive";
 }
 
 static void report_lexemes(Refactoring *r, const Verdicts *v, const LexedFile *file)
@@ -49,8 +53,9 @@ static void report_lexemes(Refactoring *r, const Verdicts *v, const LexedFile *f
 		if (!pin || site_is_edited(r, lexeme_site(at)))
 			continue;
 		const Directive *directive = lexed_directive_at(file, at->offset);
-		if (directive && (directive_subject(file, directive) == at || directive->kind == DIRECTIVE_ERROR ||
-		                  directive->kind == DIRECTIVE_WARNING))
+		if (directive &&
+		    (directive_subject(file, directive) == at || directive->kind == DIRECTIVE_ERROR ||
+		     directive->kind == DIRECTIVE_WARNING))
 			continue;
 		warn(r, lexeme_site(at), COND_TRUE, "'%s' is still named %s%s", at->text->text,
 		     whereabouts(r, file, directive), pin->macro ? ", so it must stay defined" : "");
@@ -79,7 +84,8 @@ static void report_directives(Refactoring *r, const Verdicts *v, const LexedFile
 		if (test)
 			report_hidden(r, v, test);
 		if (directive->kind == DIRECTIVE_ERROR && has_become_certain(r, file, directive))
-			warn(r, directive_site(file, directive), COND_TRUE, "this #error is no longer under any test");
+			warn(r, directive_site(file, directive), COND_TRUE,
+			     "this #error is no longer under any test");
 	}
 }
 
@@ -99,7 +105,8 @@ static void report_other_files(Refactoring *r, const Verdicts *v, const Pin *pin
 		if (map_get(&v->read, map_key(*file)) || project_is_ignored(r->project, *file))
 			continue;
 		const Source *source = project_source(r->project, *file);
-		OffsetVec offsets = source ? word_offsets(source, (Span){*file, 0, source->size}, pin->name) : (OffsetVec){0};
+		OffsetVec offsets = source ? word_offsets(source, (Span){*file, 0, source->size}, pin->name)
+		                           : (OffsetVec){0};
 		if (!offsets.count)
 			continue;
 		const char *more = offsets.count > 1 ? string_format(", %zu times", offsets.count) : "";

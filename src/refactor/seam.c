@@ -25,7 +25,7 @@ struct Seams {
 	const LexedFile *file;
 	Strand *strands;
 	Map other_language; /* branches, by site */
-Map spans; /* by node */
+	Map spans;          /* by node */
 };
 
 const Directive *target_conditional(Refactoring *r, const LexedFile **file)
@@ -69,19 +69,19 @@ Seams *seams_new(Refactoring *r, const LexedFile *file)
 		for (uint32_t i = 0; i < (*tree)->tokens.count; i++)
 			if ((*tree)->tokens.items[i].lexeme)
 				add_token(seams, *tree, i);
-vec_each (tree, &trees)
-vec_each (branch, &(*tree)->log.branches)
-if (branch->other_language)
-map_add(&seams->other_language, site_key(branch->site));
-return seams;
+	vec_each (tree, &trees)
+		vec_each (branch, &(*tree)->log.branches)
+			if (branch->other_language)
+				map_add(&seams->other_language, site_key(branch->site));
+	return seams;
 }
 
 bool seams_meet_other_language(const Seams *seams, const Directive *opening)
 {
-for (const Directive *branch = opening; branch->next; branch = branch->next)
-if (map_get(&seams->other_language, site_key(directive_site(seams->file, branch))))
-return true;
-return false;
+	for (const Directive *branch = opening; branch->next; branch = branch->next)
+		if (map_get(&seams->other_language, site_key(directive_site(seams->file, branch))))
+			return true;
+	return false;
 }
 
 bool seams_yield(const Seams *seams, uint32_t lexeme)
@@ -198,7 +198,8 @@ LineCut line_cut(Refactoring *r, const LexedFile *file, uint32_t lexeme, bool ea
 	uint32_t before = lexeme ? lexeme_span(next - 1).end : text_start(file->source);
 	uint32_t at = before;
 	if (early && lexeme ? gap_line_end(file, before, &at) : gap_line_start(file, next->offset, &at))
-		return (LineCut){at, at, starts_line(file->source, at) ? "" : layout_newline(r, lexeme_site(next)), ""};
+		return (LineCut){
+			at, at, starts_line(file->source, at) ? "" : layout_newline(r, lexeme_site(next)), ""};
 	Site site = lexeme_site(next);
 	return (LineCut){skip_blanks_back(file->source, next->offset), next->offset,
 	                 layout_newline(r, site), layout_indentation(r, site)};

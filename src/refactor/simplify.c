@@ -51,7 +51,8 @@ static bool negate(const Round *round, const Directive *opening)
 	Refactoring *r = round->r;
 	const Lexeme *keyword = &round->file->lexemes[opening->first + 1];
 	if (opening->kind != DIRECTIVE_IF)
-		return edit_text(r, lexeme_span(keyword), opening->kind == DIRECTIVE_IFDEF ? "ifndef" : "ifdef");
+		return edit_text(r, lexeme_span(keyword),
+		                 opening->kind == DIRECTIVE_IFDEF ? "ifndef" : "ifdef");
 	const Formula *test = formula_of(round->file, opening);
 	const Formula *inner = test->kind == FORMULA_NOT ? test->parts.items[0] : test;
 	bool is_tight = inner->kind == FORMULA_DEFINED || inner->kind == FORMULA_PARENTHESES;
@@ -78,7 +79,9 @@ static void drop_empty_branches(const Round *round, const Directive *opening)
 		edit_text(round->r, (Span){end->span.file, tail->span.start, stop}, "");
 	} else if (second->kind == DIRECTIVE_ELSE && is_blank_text(round, branch_body(opening)) &&
 	           !has_comment(round, opening) && !has_comment(round, second) &&
-	           opening->end > opening->first + 2 && round->file->lexemes[opening->first + 2].kind != T_NUMBER && negate(round, opening)) {
+	           opening->end > opening->first + 2 &&
+	           round->file->lexemes[opening->first + 2].kind != T_NUMBER &&
+	           negate(round, opening)) {
 		edit_text(round->r, (Span){end->span.file, opening->span.end, second->span.end}, "");
 	}
 }
@@ -98,7 +101,8 @@ static bool keeps_its_tests(const Round *round, const Directive *opening)
 		for (const Directive *each = opening; each->kind < DIRECTIVE_ELSE; each = each->next) {
 			Cond test = premises_test(p, round->file, each);
 			Cond outcome = each < branch ? cond_not(test) : test;
-			if (!premises_last(p, round->file, each, each > branch ? COND_TRUE : outcome, branch + 1, branch->next))
+			if (!premises_last(p, round->file, each, each > branch ? COND_TRUE : outcome,
+			                   branch + 1, branch->next))
 				return false;
 		}
 	}
@@ -131,11 +135,14 @@ static bool join_next(const Round *round, const Directive *opening)
 	}
 	Cond test = premises_test(round->premises, file, next);
 	bool is_single = next->next->kind == DIRECTIVE_ENDIF;
-	bool continues = test == last && (is_single || opening->next == end) && !has_comment(round, next);
+	/* A comment above a conditional with several branches is about all of them. */
+	bool is_bare = is_blank_text(round, (Span){end->span.file, end->span.end, next->span.start});
+	bool continues = test == last && (is_single || (opening->next == end && is_bare)) &&
+	                 !has_comment(round, next);
 	if ((!continues && !(test == left && is_single)) || !keeps_its_tests(round, opening))
 		return false;
 	Span gap = {end->span.file, end->span.end, next->span.end};
-	if (continues || !is_blank_text(round, (Span){gap.file, gap.start, next->span.start}))
+	if (continues || !is_bare)
 		gap.start = next->span.start;
 	return edit_text(round->r, gap, "") &&
 	       (continues ? edit_text(round->r, end->span, "") : join_as_else(round, end, next));
@@ -146,7 +153,8 @@ static void join_neighbours(const Round *round)
 	Map joined = {0};
 	for (uint32_t i = 0; i < round->file->directive_count; i++) {
 		const Directive *opening = &round->file->directives[i];
-		if (directive_opens(opening) && !map_get(&joined, map_key(opening)) && join_next(round, opening))
+		if (directive_opens(opening) && !map_get(&joined, map_key(opening)) &&
+		    join_next(round, opening))
 			map_add(&joined, map_key(conditional_end(opening) + 1));
 	}
 }
@@ -219,9 +227,9 @@ static bool run(Refactoring *r)
 		if (!sequel_finish(r, sequel))
 			return false;
 	}
-	r->summary = r->patch.files.count == 1
-	                 ? string_format("Simplify the conditionals of %s", r->patch.files.items[0]->file->text)
-	                 : "Simplify conditionals";
+	r->summary = r->patch.files.count == 1 ? string_format("Simplify the conditionals of %s",
+	                                                       r->patch.files.items[0]->file->text)
+	                                       : "Simplify conditionals";
 	r->check = CHECK_TOKENS;
 	return true;
 }

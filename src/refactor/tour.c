@@ -38,7 +38,8 @@ Formula *tour_formula(Tour *tour, const LexedFile *file, const Directive *direct
 
 Operand tour_evaluate(Tour *tour, const Step *step, const Formula *formula, Cond cond)
 {
-	const Name *guard = step && step->directive->guard == step->file->guard ? step->file->guard : NULL;
+	const Name *guard =
+		step && step->directive->guard == step->file->guard ? step->file->guard : NULL;
 	if (formula->kind == FORMULA_DEFINED)
 		return walk_defined(tour->walk, formula->name, cond, guard);
 	if (formula->first == formula->end)
