@@ -24,7 +24,8 @@ installcheck-local:
 	"$(srcdir)/samples/demo" "$(DESTDIR)$(bindir)/crefact$(EXEEXT)"
 
 # These go into the tarball whole.
-dist_folders = .ci bench completion doc samples tests/cases tests/data tests/fuzz tests/trials
+dist_folders = .ci bench completion doc samples tests/cases tests/data tests/fuzz tests/lsp \
+	tests/trials
 dist_files = .clang-format .clang-tidy dev README.md LICENSE
 
 dist-hook:

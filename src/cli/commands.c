@@ -3,8 +3,8 @@
 #include <string.h>
 
 static const Query *const queries[] = {
-	&query_refs,  &query_unused, &query_check, &query_show,
-	&query_stats, &query_index,  &query_undo,  &query_help,
+	&query_refs,  &query_unused, &query_check, &query_show, &query_stats,
+	&query_index, &query_undo,   &query_lsp,   &query_help,
 };
 
 const OptionSpec general_options[] = {

@@ -4,8 +4,8 @@
 
 #include "cli/session.h"
 
-extern const Query query_check, query_help, query_index, query_refs, query_show, query_stats,
-	query_undo, query_unused;
+extern const Query query_check, query_help, query_index, query_lsp, query_refs, query_show,
+	query_stats, query_undo, query_unused;
 
 /* Each up to one without a name. */
 extern const OptionSpec general_options[], project_options[], change_options[];
