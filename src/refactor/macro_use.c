@@ -359,8 +359,8 @@ bool variants_find_tests(Refactoring *r, const Name *name, Site site, bool copy_
                          VariantVec *variants)
 {
 	Chooser chooser = {r, name, site, COND_FALSE};
-	vec_each (variant, variants) {
-		Cond own = readings_cover(&variant->readings);
+	for (size_t i = 0; i < variants->count; i++) {
+		Cond own = readings_cover(&variants->items[i].readings);
 		Cond shared = cond_unforced(cond_and(own, chooser.left));
 		if (shared != COND_FALSE) {
 			refuse(r, site, shared, "'%s' has several meanings here, by where this text is used",
