@@ -25,6 +25,7 @@ enum {
 typedef struct {
 	int64_t bound;
 	Cond cond;
+	Neighbours neighbours;
 } Bound;
 
 typedef struct {
@@ -132,7 +133,12 @@ static Cond bound_cond(NamedAtoms *named, Atom atom)
 	Cond low = at ? named->bounds.items[at - 1].cond : COND_TRUE;
 	Cond high = is_highest ? COND_FALSE : named->bounds.items[at].cond;
 	Cond variable = new_variable(atom, false);
-	Bound added = {atom.bound, cond_or(high, cond_and(low, variable))};
+	Bound added = {
+		atom.bound, cond_or(high, cond_and(low, variable)), {at > 0, !is_highest, atom, atom}};
+	if (at)
+		added.neighbours.below.bound = named->bounds.items[at - 1].bound;
+	if (!is_highest)
+		added.neighbours.above.bound = named->bounds.items[at].bound;
 	vec_reserve(&named->bounds, 1);
 	Bound *bounds = named->bounds.items;
 	memmove(bounds + at + 1, bounds + at, (named->bounds.count++ - at) * sizeof *bounds);
@@ -163,6 +169,15 @@ Cond cond_atom(Atom atom)
 Cond cond_lone_opaque(const Name *text)
 {
 	return atom_cond((Atom){ATOM_OPAQUE, text, 0}, false);
+}
+
+Neighbours cond_neighbours(Atom atom)
+{
+	const NamedAtoms *named = map_get(&manager.by_name, map_key(atom.name));
+	for (size_t i = 0; named && atom.kind == ATOM_AT_LEAST && i < named->bounds.count; i++)
+		if (named->bounds.items[i].bound == atom.bound)
+			return named->bounds.items[i].neighbours;
+	return (Neighbours){0};
 }
 
 Cond cond_defined(const Name *option)

@@ -85,6 +85,15 @@ Cond cond_at_least(const Name *option, int64_t bound);
  * That holds in another process too, whatever order it met its atoms in. */
 Atom cond_split(Cond cond, Cond *high, Cond *low);
 
+/* The nearest bounds that this process knew when it first met a bound. A node of that bound decides
+ * only between those two. */
+typedef struct {
+	bool has_below, has_above;
+	Atom below, above;
+} Neighbours;
+
+Neighbours cond_neighbours(Atom atom);
+
 /* The atoms that the condition mentions, ordered by name, kind and bound. */
 AtomVec cond_atoms(Cond cond);
 

@@ -46,19 +46,9 @@ static uint64_t chance_of(Atom atom)
  * which differ from process to process. So its chance is the one given that interval. */
 static uint64_t chance_at_node(Atom atom)
 {
-	uint64_t below = 1;
-	uint64_t above = 0;
-	Cond cond = atom.kind == ATOM_AT_LEAST ? cond_atom(atom) : COND_TRUE;
-	while (cond != COND_FALSE && cond != COND_TRUE) {
-		Cond high;
-		Cond low;
-		Atom neighbour = cond_split(cond, &high, &low);
-		if (neighbour.bound < atom.bound)
-			below = chance_of(neighbour);
-		else if (neighbour.bound > atom.bound)
-			above = chance_of(neighbour);
-		cond = neighbour.bound < atom.bound ? high : low;
-	}
+	Neighbours neighbours = cond_neighbours(atom);
+	uint64_t below = neighbours.has_below ? chance_of(neighbours.below) : 1;
+	uint64_t above = neighbours.has_above ? chance_of(neighbours.above) : 0;
 	uint64_t share = subtract(chance_of(atom), above);
 	return below == 1 && !above ? share : divide(share, subtract(below, above));
 }
@@ -210,15 +200,15 @@ static Cond import_atom(const CondTable *table, ReadAtom *read)
 	return read->cond;
 }
 
-/* The atom comes first, so that a process that has not met these atoms takes the writer's order,
+/* The atom comes last, so that a process that has not met these atoms takes the writer's order,
  * in which the condition is known to be small. */
 static Cond import_node(const CondTable *table, uint32_t number)
 {
 	ReadNode *node = &table->nodes[number];
 	if (node->cond == NOT_IMPORTED) {
-		Cond test = import_atom(table, &table->atoms[node->atom]);
 		Cond high = import_node(table, node->high);
-		node->cond = cond_choose(test, high, import_node(table, node->low));
+		Cond low = import_node(table, node->low);
+		node->cond = cond_choose(import_atom(table, &table->atoms[node->atom]), high, low);
 	}
 	return node->cond;
 }
