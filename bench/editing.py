@@ -60,11 +60,11 @@ class Buffer:
 
     def cost(self, method: str, place: Json) -> tuple[float, float]:
         """Seconds from an edit to the answer, and the CPU seconds of all processes in that time."""
+        self.client.diagnostics(self.uri)  # so that they do not run meanwhile
         before, start = numbers_of(self.client, "schedstat", 0), time.monotonic()
         self.edit()
         self.ask(method, place)
         wall, after = time.monotonic() - start, numbers_of(self.client, "schedstat", 0)
-        self.client.diagnostics(self.uri)
         return wall, sum(spent - before.get(each, 0) for each, spent in after.items()) / 1e9
 
     def close(self) -> None:
@@ -73,13 +73,13 @@ class Buffer:
 
 def latencies(buffer: Buffer, name: str, gcc: tuple[float, float]) -> Iterator[Row]:
     for what, method, place in (("hover", "hover", buffer.local),
-                                ("references of a local", "references", buffer.local),
-                                ("references of a global", "references", buffer.function),
+                                ("uses of a local", "references", buffer.local),
+                                ("uses of a global", "references", buffer.function),
                                 ("rename a local", "rename", buffer.local)):
         costs = [buffer.cost(method, place) for _ in range(REPEATS)]
         wall, cpu = (statistics.median(each) for each in zip(*costs))
-        yield (f"{name}: {what}, over gcc", wall / gcc[0], 2.0,
-               f"{wall:.3f} s / {gcc[0]:.3f} s wall; CPU {cpu:.3f} s / {gcc[1]:.3f} s")
+        yield (f"{name}: {what}, CPU over gcc's", cpu / gcc[1], 2.0,
+               f"{cpu:.3f} s / {gcc[1]:.3f} s; wall {wall:.3f} s / {gcc[0]:.3f} s")
 
 
 def memory(buffer: Buffer) -> Row:

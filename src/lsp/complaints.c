@@ -76,28 +76,56 @@ static bool has_unsaved_header(const Workspace *workspace)
 	return false;
 }
 
-/* Most of what a header offers is idle in some configuration, and is meant to be. */
-static bool is_worth_telling(const Unused *unused)
+/* The macros and external names that the file declares. */
+static NameVec far_reaching_names(Workspace *workspace, const Name *file)
 {
-	return !unused->partly || (project_class(unused->site.file) == FILE_C && unused->entity &&
-	                           !unused->entity->external && unused->entity->kind != KIND_MACRO);
+	NameVec names = {0};
+	vec_each (o, &workspace_tree(workspace, file)->findings.occurrences)
+		if (o->site.file == file && occurrence_declares(o) &&
+		    (o->kind == KIND_MACRO || o->flags & OCCURS_EXTERNAL))
+			names_add(&names, o->name);
+	return names;
 }
 
-/* With a header being edited, whatever reaches other units would have many analysed at each key. */
+static int compare_unused(const void *left, const void *right)
+{
+	return site_compare(((const Unused *)left)->site, ((const Unused *)right)->site);
+}
+
+/* A Repo that has gone over to the whole program looks for each local's name in all of it, so what
+ * stays within the file is asked of a new one. With a header being edited, whatever reaches other
+ * units would have many analysed at each key. */
+static UnusedVec find_unused(const Question *question, const Name *file)
+{
+	Workspace *workspace = question->workspace;
+	UnusedVec found = {0};
+	UnusedQuery query = {.kinds = DEFINITION_KINDS & ~(1U << KIND_MACRO), .file = file};
+	/* Most of what a header offers is idle in some configuration, and is meant to be. */
+	query.partial = project_class(file) == FILE_C;
+	bool is_quiet = !has_unsaved_header(workspace);
+	if (project_class(file) == FILE_C || is_quiet) {
+		Repo *repo = repo_with(workspace->repo, &(SourceVec){0});
+		found = unused_find(refactoring_new(repo, (StringVec){0}, (OptionVec){0}, NEW(Diagnostics)),
+		                    &query);
+	}
+	if (!is_quiet)
+		return found;
+	NameVec names = far_reaching_names(workspace, file);
+	query =
+		(UnusedQuery){.kinds = DEFINITION_KINDS, .exported = true, .file = file, .names = &names};
+	UnusedVec far = unused_find(question_context(question), &query);
+	vec_each (each, &far)
+		if (each->entity->external || string_equals(each->kind, entity_kind_text(KIND_MACRO)))
+			vec_push(&found, *each);
+	vec_sort(&found, compare_unused);
+	return found;
+}
+
 static void add_unused(const Question *question, const Name *file, json_t *list)
 {
 	const Workspace *workspace = question->workspace;
-	bool is_local = has_unsaved_header(workspace);
-	if (!workspace->is_indexed || (is_local && project_class(file) != FILE_C))
-		return;
-	UnusedQuery query = {.kinds = DEFINITION_KINDS & ~(is_local ? 1U << KIND_MACRO : 0),
-	                     .exported = !is_local,
-	                     .partial = true,
-	                     .file = file};
-	UnusedVec found = unused_find(question_context(question), &query);
+	UnusedVec found = workspace->is_indexed ? find_unused(question, file) : (UnusedVec){0};
 	vec_each (unused, &found) {
-		if (!is_worth_telling(unused))
-			continue;
 		const char *text = string_format(
 			"%s%s '%s' is %s", unused->entity && unused->entity->external ? "exported " : "",
 			unused->kind, unused->name->text, unused->partly ? "unused" : "never used");

@@ -169,11 +169,13 @@ class Diagnostics(ServerTest):
 
     def test_unused(self) -> None:
         self.start({"a.c": "static int idle;\nstatic int depth;\nint main(void)\n{\n"
-                           "#ifdef TRACE\n\tdepth++;\n#endif\n}\n"})
+                           "#ifdef TRACE\n\tdepth++;\n#endif\n}\n#define SPARE 1\nint lone, shared;\n",
+                    "b.c": "extern int shared;\nint *where = &shared;\n"})
         found = self.client.diagnostics(self.uri("a.c"), bool)
         self.assertEqual([(each["message"], each.get("tags")) for each in found], [
             ("variable 'idle' is never used", [1]),
-            ("variable 'depth' is unused when !defined(TRACE)", None)])
+            ("variable 'depth' is unused when !defined(TRACE)", None),
+            ("macro 'SPARE' is never used", [1]), ("exported variable 'lone' is never used", [1])])
         self.client.notify("textDocument/didClose", {"textDocument": {"uri": self.uri("a.c")}})
         self.client.versions.clear()
         self.assertEqual(self.client.diagnostics(self.uri("a.c")), [])
