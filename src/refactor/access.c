@@ -34,7 +34,8 @@ static void report(Walk walk, const Declaration *variable, const Node *node, Con
 
 static void report_name(Walk walk, const Node *node, unsigned how)
 {
-	alternatives_each (each, node->meaning ? node->meaning->declarations : NULL) {
+	const Alternatives *meant = node->meaning ? node->meaning->declarations : NULL;
+	alternatives_each (each, meant) {
 		const Declaration *variable = each->item;
 		Cond cond = cond_and(each->cond, node->cond);
 		if (variable->kind != KIND_VARIABLE && variable->kind != KIND_PARAMETER)
@@ -324,7 +325,8 @@ const Name *call_name(const Tree *tree, const Node *call)
 		callee = callee->parentheses.value;
 	if (!callee || callee->kind != N_IDENTIFIER)
 		return NULL;
-	alternatives_each (each, callee->meaning ? callee->meaning->declarations : NULL)
+	const Alternatives *meant = callee->meaning ? callee->meaning->declarations : NULL;
+	alternatives_each (each, meant)
 		if (((const Declaration *)each->item)->kind != KIND_FUNCTION)
 			return NULL;
 	return token_text(&tree->tokens.items[callee->token]);

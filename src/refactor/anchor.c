@@ -8,6 +8,7 @@
 #include "refactor/excerpt.h"
 #include "refactor/gap.h"
 #include "refactor/layout.h"
+#include "refactor/operand.h"
 #include "refactor/typing.h"
 
 typedef struct {
@@ -18,6 +19,11 @@ typedef struct {
 	Obstacle obstacle;
 } Climb;
 
+static bool holds(const Node *outer, const Node *inner)
+{
+	return outer && outer->first <= inner->first && inner->end <= outer->end;
+}
+
 Site node_site(const Tree *tree, const Node *node)
 {
 	return token_site(&tree->tokens.items[node->token]);
@@ -27,8 +33,7 @@ Cond cond_in_function(const Tree *tree, const Node *node)
 {
 	Cond cond = COND_FALSE;
 	vec_each (item, &tree->items)
-		if ((*item)->kind == N_FUNCTION && (*item)->first <= node->first &&
-		    node->end <= (*item)->end)
+		if (holds(*item, node) && item_is_function(tree, *item))
 			cond = cond_or(cond, (*item)->cond);
 	return cond;
 }
@@ -76,11 +81,6 @@ static void overtake(Climb *climb, const Node *node)
 	node_walk(node, find_jump, (void *)&jump);
 	if (jump)
 		stop(climb, jump, "a jump or a label comes before it in its statement");
-}
-
-static bool holds(const Node *outer, const Node *inner)
-{
-	return outer && outer->first <= inner->first && inner->end <= outer->end;
 }
 
 /* The items of a list other than the one with `child`; only earlier ones if they run `in_order`. */

@@ -30,7 +30,7 @@ bool splices_add(Splices *splices, Span span, Snippet text)
 static void append_apart(Snippet *snippet, const Snippet *more)
 {
 	const char *next = text_string(&more->text);
-	char last = snippet->text.length ? snippet->text.bytes[snippet->text.length - 1] : ' ';
+	char last = *(snippet->text.length ? &snippet->text.bytes[snippet->text.length - 1] : " ");
 	if ((last == *next && strchr("+-&", last)) || (last == '/' && *next == '*') ||
 	    (is_word_byte(last) && is_word_byte(*next)))
 		snippet_add(snippet, " ");

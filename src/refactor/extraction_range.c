@@ -85,7 +85,7 @@ static void find_pieces(Extraction *e, Span code)
 		e->region.end = i + 1;
 	}
 	vec_each (item, &e->tree->items) {
-		bool holds = (*item)->kind == N_FUNCTION && (*item)->first < e->region.first &&
+		bool holds = item_is_function(e->tree, *item) && (*item)->first < e->region.first &&
 		             e->region.end <= (*item)->end;
 		PathVec paths = holds ? paths_where(*item, is_in_region, &e->region) : (PathVec){0};
 		vec_append(&e->pieces, &paths);

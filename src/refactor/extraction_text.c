@@ -458,12 +458,14 @@ static bool write_call(Writer *w, TypeText type, const Items *arguments)
 {
 	Extraction *e = w->e;
 	Items declarations = {0};
-	vec_each (each, &e->carried)
-		vec_each (own,
-		          (*each)->is_born && *each != e->returned ? &(*each)->types : &(TypeChoices){0})
+	vec_each (each, &e->carried) {
+		if (!(*each)->is_born || *each == e->returned)
+			continue;
+		vec_each (own, &(*each)->types)
 			vec_push(&declarations,
 			         (Item){own->cond, snippet_join("$;", type_text_snippet(
 															  own->text, traced_name(w, *each)))});
+	}
 	if (!(e->returned && e->returned->is_born) && declaration_follows(e) &&
 	    dialect_demands_c89(e->tree, w->call.file))
 		return extraction_refuse(e, vec_last(&e->pieces.items[0]), e->cond,

@@ -447,7 +447,7 @@ static void choose_result(Extraction *e)
 			continue;
 		int gain = 1 + !carried->is_input +
 		           2 * (carried->is_born || extraction_dereference(&trial, carried)) +
-		           4 * (qualifiers_of(e, carried) & QUALIFIER_CONST);
+		           (qualifiers_of(e, carried) & QUALIFIER_CONST ? 4 : 0);
 		e->returned = gain > best ? carried : e->returned;
 		best = gain > best ? gain : best;
 	}

@@ -42,6 +42,7 @@ typedef struct Enclosing {
 
 struct Flow {
 	const Tree *tree;
+	Cond cond; /* of the function; elsewhere every statement is passed by */
 	VEC(Point *) points;
 	AccessVec accesses;
 	JumpVec jumps;
@@ -78,7 +79,8 @@ static Point *go_to(Flow *flow, Point *point)
 
 static bool returns_twice(const Name *name)
 {
-	return name && (string_ends(name->text, "setjmp") || name_is(name, "vfork") || name_is(name, "getcontext"));
+	return name && (string_ends(name->text, "setjmp") || name_is(name, "vfork") ||
+	                name_is(name, "getcontext"));
 }
 
 static void add_access(void *context, Access access)
@@ -121,7 +123,8 @@ static void build_jump(Flow *flow, const Node *node)
 		target = target->outer;
 	if (node->kind == N_GOTO) {
 		evaluate(flow, node->goto_statement.target);
-		vec_push(&flow->gotos, (Label){node, node->goto_statement.label, go_to(flow, new_point(flow, node->first))});
+		vec_push(&flow->gotos, (Label){node, node->goto_statement.label,
+		                               go_to(flow, new_point(flow, node->first))});
 	} else if (node->kind == N_RETURN || !target) {
 		evaluate(flow, node->children[0]);
 		jump(flow, node, NULL, flow->exit);
@@ -194,13 +197,15 @@ static void build_test(Flow *flow, const Node *node, const Node *test, Point *pa
 
 static void build_loop(Flow *flow, const Node *node)
 {
-	Enclosing loop = {flow->enclosing, node, new_point(flow, node->first), new_point(flow, node->first), COND_FALSE};
+	Enclosing loop = {flow->enclosing, node, new_point(flow, node->first),
+	                  new_point(flow, node->first), COND_FALSE};
 	bool is_for = node->kind == N_FOR;
 	if (is_for)
 		build(flow, node->for_statement.start, node);
 	Point *top = go_to(flow, new_point(flow, node->first));
 	if (node->kind != N_DO)
-		build_test(flow, node, is_for ? node->for_statement.test : node->while_statement.test, loop.past);
+		build_test(flow, node, is_for ? node->for_statement.test : node->while_statement.test,
+		           loop.past);
 	flow->enclosing = &loop;
 	build(flow, is_for ? node->for_statement.body : node->children[node->kind != N_DO], node);
 	flow->enclosing = loop.outer;
@@ -216,7 +221,8 @@ static void build_loop(Flow *flow, const Node *node)
 static void build_switch(Flow *flow, const Node *node)
 {
 	evaluate(flow, node->switch_statement.test);
-	Enclosing choice = {flow->enclosing, node, go_to(flow, new_point(flow, node->first)), new_point(flow, node->first), COND_FALSE};
+	Enclosing choice = {flow->enclosing, node, go_to(flow, new_point(flow, node->first)),
+	                    new_point(flow, node->first), COND_FALSE};
 	flow->enclosing = &choice;
 	flow->at = new_point(flow, node->first);
 	build(flow, node->switch_statement.body, node);
@@ -228,7 +234,8 @@ static void build_switch(Flow *flow, const Node *node)
 /* A macro that is not at hand, with a body, is most often a loop. */
 static void build_unknown(Flow *flow, const Node *node)
 {
-	Enclosing loop = {flow->enclosing, node, go_to(flow, new_point(flow, node->first)), new_point(flow, node->first), COND_FALSE};
+	Enclosing loop = {flow->enclosing, node, go_to(flow, new_point(flow, node->first)),
+	                  new_point(flow, node->first), COND_FALSE};
 	flow->obscure = flow->obscure ? flow->obscure : node;
 	evaluate(flow, node->macro_statement.head);
 	connect(flow->at, loop.past, COND_TRUE, false);
@@ -314,7 +321,8 @@ static bool leads_to(const Flow *flow, const Label *jump_from, const Label *labe
 		return true;
 	const Token *use = &flow->tree->tokens.items[jump_from->name->token];
 	const Token *definition = &flow->tree->tokens.items[label->name->token];
-	bool are_apart = use->origin && definition->origin && use->origin != definition->origin && use->origin->macro == definition->origin->macro;
+	bool are_apart = use->origin && definition->origin && use->origin != definition->origin &&
+	                 use->origin->macro == definition->origin->macro;
 	return token_text(use) == token_text(definition) && !are_apart;
 }
 
@@ -346,6 +354,7 @@ Flow *flow_of(const Tree *tree, const Node *function)
 {
 	Flow *flow = NEW(Flow);
 	flow->tree = tree;
+	flow->cond = function->cond;
 	flow->at = new_point(flow, function->first);
 	flow->exit = new_point(flow, function->first);
 	declare_parameters(flow, function);
@@ -377,7 +386,8 @@ const Node *flow_setjmp(const Flow *flow)
 
 Cond flow_escapes(const Flow *flow, const Declaration *variable)
 {
-	if (!variable_is_automatic(variable) || type_qualifiers(flow->tree, variable->type, COND_TRUE) & (QUALIFIER_VOLATILE | QUALIFIER_ATOMIC))
+	if (!variable_is_automatic(variable) || type_qualifiers(flow->tree, variable->type, COND_TRUE) &
+	                                            (QUALIFIER_VOLATILE | QUALIFIER_ATOMIC))
 		return COND_TRUE;
 	Cond addressed = accesses_to(&flow->accesses, variable, ACCESS_ADDRESS);
 	return flow->setjmp ? COND_TRUE : addressed;
@@ -418,7 +428,9 @@ static Cond accessed(const Pass *pass, const Point *point, unsigned how)
 
 static Cond overwritten(const Pass *pass, const Point *point)
 {
-	bool is_sure = !(point->access.how & ACCESS_PERHAPS) && pass->variable && (variable_is_automatic(pass->variable) || !(point->access.how & ACCESS_DECLARES));
+	bool is_sure =
+		!(point->access.how & ACCESS_PERHAPS) && pass->variable &&
+		(variable_is_automatic(pass->variable) || !(point->access.how & ACCESS_DECLARES));
 	return is_sure ? accessed(pass, point, ACCESS_WHOLE) : COND_FALSE;
 }
 
@@ -437,9 +449,11 @@ static void solve(Pass *pass)
 			vec_push(&work, *point);
 	while (work.count) {
 		const Point *point = vec_pop(&work);
-		vec_each (edge, pass->forward ? &point->next : &point->previous) {
+		const EdgeVec *edges = pass->forward ? &point->next : &point->previous;
+		vec_each (edge, edges) {
 			Cond *value = &pass->values[edge->point->index];
-			Cond more = cond_minus(cond_and(pass->values[point->index], edge->cond), overwritten(pass, edge->point));
+			Cond more = cond_minus(cond_and(pass->values[point->index], edge->cond),
+			                       overwritten(pass, edge->point));
 			if (!cond_implies(more, *value)) {
 				*value = cond_or(*value, more);
 				vec_push(&work, edge->point);
@@ -459,9 +473,11 @@ static Cond at_border(const Pass *pass, Crossing crossing)
 			continue;
 		vec_each (edge, &(*point)->next)
 			if (is_inside(pass, edge->point) == (crossing == ENTERING))
-				cond = cond_or(cond, cond_and(edge->cond, pass->values[(pass->forward ? *point : edge->point)->index]));
+				cond = cond_or(
+					cond, cond_and(edge->cond,
+				                   pass->values[(pass->forward ? *point : edge->point)->index]));
 	}
-	return cond;
+	return cond_and(cond, pass->flow->cond);
 }
 
 static Cond ask(Pass pass, Crossing crossing)
@@ -492,7 +508,8 @@ Cond flow_assigned_before(const Flow *flow, const Region *region, const Declarat
 {
 	if (variable->kind == KIND_PARAMETER || !variable_is_automatic(variable))
 		return COND_TRUE;
-	return ask((Pass){flow, region, variable, ACCESS_WRITE | ACCESS_ADDRESS, .forward = true}, ENTERING);
+	return ask((Pass){flow, region, variable, ACCESS_WRITE | ACCESS_ADDRESS, .forward = true},
+	           ENTERING);
 }
 
 /* Solves a pass whose sources are all the points on one side of the border. */
@@ -527,5 +544,5 @@ Cond flow_completes(const Flow *flow, const Region *region)
 		vec_each (edge, &(*point)->next)
 			if (!edge->is_jump && is_inside(&pass, *point) && !is_inside(&pass, edge->point))
 				cond = cond_or(cond, cond_and(edge->cond, pass.values[(*point)->index]));
-	return cond;
+	return cond_and(cond, flow->cond);
 }

@@ -95,6 +95,22 @@ static const Node *only_value(const Inlining *all, const Body *body)
 	           : NULL;
 }
 
+/* Old code defines `const` away for compilers that lack it, so one configuration is enough if the
+ * body never assigns the variable. */
+static bool is_constant(const Body *body, const Declaration *variable)
+{
+	unsigned qualifiers = 0;
+	vec_each (each, &body->accesses) {
+		if (!variable_same(each->variable, variable))
+			continue;
+		if (each->how & ACCESS_DECLARES)
+			qualifiers |= type_qualifiers(body->tree, each->variable->type, each->cond);
+		else if (each->how & ACCESS_WRITE)
+			return false;
+	}
+	return qualifiers & QUALIFIER_CONST;
+}
+
 static const Body *body_of(const Inlining *all, const Tree *tree, const Node *function,
                            const Node *name)
 {
@@ -132,7 +148,7 @@ static const Body *body_of(const Inlining *all, const Tree *tree, const Node *fu
 	body->value = only_value(all, body);
 	vec_each (each, &body->accesses)
 		if (each->how & ACCESS_DECLARES && each->variable->flags & DECLARED_STATIC &&
-		    !(type_qualifiers(tree, each->variable->type, each->cond) & QUALIFIER_CONST))
+		    !is_constant(body, each->variable))
 			body->state = each;
 	return require_whole_conditionals(all->r, body->inner) ? body : NULL;
 }
@@ -194,7 +210,9 @@ static PathVec calls_at(const Tree *tree, Site site)
 		const Node *name = vec_last(path);
 		const Node *child = NULL;
 		const Node *user = path_user(path, &child);
-		if (name->kind != N_IDENTIFIER || !user || !call_name(tree, user) ||
+		bool is_headless =
+			path->items[0]->kind == N_FUNCTION && !item_is_function(tree, path->items[0]);
+		if (is_headless || name->kind != N_IDENTIFIER || !user || !call_name(tree, user) ||
 		    child != user->call.callee)
 			continue;
 		while (vec_last(path) != user)

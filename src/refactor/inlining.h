@@ -46,6 +46,7 @@ typedef struct {
 	const Name *name;
 	const Tree *tree; /* of the call */
 	Path path;        /* from the FUNCTION to the CALL */
+	Path statement;   /* to the statement that its anchor is */
 	const Body *body;
 	Cond cond;
 	VEC(Pairing) pairings;

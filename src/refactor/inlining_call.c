@@ -347,6 +347,7 @@ static Obstacle find_anchor(Call *c)
 		if (obstacle.node)
 			return obstacle;
 		seen = cond_or(seen, v->cond);
+		v->statement = anchor.path;
 		anchor_merge(&c->anchor, &anchor);
 	}
 	return (Obstacle){0};
@@ -374,9 +375,11 @@ static bool expand_variants(Call *c, NameVec *taken, bool keeps_statement)
 		Variant *v = *each;
 		v->taken = NEW(NameVec);
 		vec_append(v->taken, &before);
+		Anchor anchor = c->anchor;
+		anchor.path = v->statement;
 		bool is_placed = !keeps_statement && try_in_place(v, false);
 		if (c->r->status != STATUS_DONE ||
-		    (!is_placed && !inlining_expand(v, &c->anchor, keeps_statement)))
+		    (!is_placed && !inlining_expand(v, &anchor, keeps_statement)))
 			return false;
 		vec_each (name, v->taken)
 			names_add(taken, *name);

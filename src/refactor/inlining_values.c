@@ -505,8 +505,9 @@ bool inlining_rename(Variant *v, const Node *statement, bool shared)
 			continue;
 		/* Alternatives of one name share their uses. */
 		const char *earlier = map_get(&done, map_key(each->variable->name));
-		AccessVec uses = earlier ? uses_of(v, each->variable) : (AccessVec){0};
-		vec_each (use, earlier && earlier != each->variable->name->text ? &uses : &(AccessVec){0})
+		bool was_renamed = earlier && earlier != each->variable->name->text;
+		AccessVec uses = was_renamed ? uses_of(v, each->variable) : (AccessVec){0};
+		vec_each (use, &uses)
 			splices_add(&v->splices,
 			            lexeme_span(v->body->tree->tokens.items[use->node->token].lexeme),
 			            snippet_of(earlier));

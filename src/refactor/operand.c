@@ -218,7 +218,8 @@ Path path_to_node(const Node *root, const Node *node)
 const Declaration *node_declaration(const Node *name)
 {
 	const Declaration *found = NULL;
-	alternatives_each (each, name && name->meaning ? name->meaning->declarations : NULL) {
+	const Alternatives *meant = name && name->meaning ? name->meaning->declarations : NULL;
+	alternatives_each (each, meant) {
 		const Declaration *other = each->item;
 		if (found && found->type != other->type)
 			return NULL;
@@ -308,11 +309,22 @@ static bool is_spelled_by(void *context, const Node *node)
 	       own.start == wanted->span.start && own.end == wanted->span.end;
 }
 
+bool item_is_function(const Tree *tree, const Node *item)
+{
+	if (item->kind != N_FUNCTION || item->function.declarator)
+		return item->kind == N_FUNCTION;
+	vec_each (other, &tree->items)
+		if ((*other)->kind == N_FUNCTION && (*other)->end == item->end &&
+		    (*other)->function.declarator)
+			return false;
+	return true;
+}
+
 PathVec paths_to_expression(const Tree *tree, Span span)
 {
 	PathVec all = {0};
 	vec_each (item, &tree->items) {
-		if ((*item)->kind != N_FUNCTION)
+		if (!item_is_function(tree, *item))
 			continue;
 		PathVec paths = paths_where(*item, is_spelled_by, &(Spelled){tree, span});
 		vec_append(&all, &paths);

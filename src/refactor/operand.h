@@ -41,6 +41,10 @@ bool path_is_object(const Tree *tree, const Path *path);
  * by a cast. NULL if there is none, or more than one. */
 const Type *operand_converted_to(Refactoring *r, const Tree *tree, const Path *path);
 
+/* Whether an item of file scope is a FUNCTION, and not just the body of one in the configurations
+ * in which its head does not parse. */
+bool item_is_function(const Tree *tree, const Node *item);
+
 /* The paths from a FUNCTION to each outermost expression that the span spells, all of it. */
 PathVec paths_to_expression(const Tree *tree, Span span);
 

@@ -205,15 +205,17 @@ static TypeText text_of_declarator(Refactoring *r, const Declarator *d, Cond con
 {
 	uint32_t end = 0;
 	const Token *token = &d->tree->tokens.items[d->name->token];
-	Span name = lexeme_span(token->lexeme);
+	const Macro *macro = token->origin ? expansion_root(token->origin)->macro : NULL;
+	bool is_alias = macro && !macro->function_like && macro->body_count == 1;
+	Span name = is_alias ? token_extent(token) : lexeme_span(token->lexeme);
 	Span whole = node_span(d->tree, d->declarator);
 	const char *specifiers = specifier_words(r, d, cond, &end);
-	if (!specifiers || token->origin || !whole.file || whole.start < end)
+	if (!specifiers || (macro && !is_alias) || !whole.file || whole.start < end)
 		return unwritable;
 	uint32_t start = declarator_start(r, whole, end);
 	const char *before = words_of(r, (Span){whole.file, start, name.start});
 	const char *after = words_of(r, (Span){whole.file, name.end, whole.end});
-	if (!before || !after || (token->context && (*before || *after)))
+	if (!before || !after || (token->context && !is_alias && (*before || *after)))
 		return unwritable;
 	const Source *source = project_source(r->project, whole.file);
 	bool hugs_type = start == end && *before;
@@ -345,12 +347,14 @@ Snippet type_text_snippet(TypeText type, Snippet name)
 static TypeText text_of_expression(Refactoring *r, const Tree *tree, const Node *node, Cond cond)
 {
 	const Declaration *declaration = NULL;
+	const Alternatives *meant = NULL;
 	switch (node->kind) {
 	case N_MEMBER:
 		node = node->member.name;
 		/* fall through */
 	case N_IDENTIFIER:
-		alternatives_each (each, node->meaning ? node->meaning->declarations : NULL) {
+		meant = node->meaning ? node->meaning->declarations : NULL;
+		alternatives_each (each, meant) {
 			const Declaration *other = each->item;
 			if (!cond_overlaps(each->cond, cond))
 				continue;

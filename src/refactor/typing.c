@@ -30,12 +30,15 @@ typedef struct {
 typedef VEC(Reading) Readings;
 typedef const Type *Rule(const Tree *tree, Reading left, Reading right);
 
-static const Alternatives *add(const Tree *tree, const Alternatives *list, Cond cond, const Type *type)
+static const Alternatives *add(const Tree *tree, const Alternatives *list, Cond cond,
+                               const Type *type)
 {
-	return type && cond != COND_FALSE ? alternatives_add(&tree->types->slab, list, cond, type) : list;
+	return type && cond != COND_FALSE ? alternatives_add(&tree->types->slab, list, cond, type)
+	                                  : list;
 }
 
-static const Alternatives *join(const Tree *tree, const Alternatives *list, const Alternatives *more)
+static const Alternatives *join(const Tree *tree, const Alternatives *list,
+                                const Alternatives *more)
 {
 	alternatives_each (each, more)
 		list = add(tree, list, each->cond, each->item);
@@ -66,7 +69,8 @@ static Readings readings_of(const Tree *tree, const Alternatives *types)
 		const Alternatives *resolved = tree_resolve(tree, each->item, each->cond);
 		alternatives_each (real, resolved)
 			if (cond_overlaps(each->cond, real->cond))
-				vec_push(&readings, (Reading){cond_and(each->cond, real->cond), each->item, real->item});
+				vec_push(&readings,
+				         (Reading){cond_and(each->cond, real->cond), each->item, real->item});
 	}
 	return readings;
 }
@@ -86,7 +90,9 @@ static Rank rank_of(const Type *real)
 	static const struct {
 		unsigned bit;
 		Rank rank;
-	} ranks[] = {{BASIC_FLOAT, RANK_FLOAT}, {BASIC_LONG_LONG, RANK_LONG_LONG}, {BASIC_LONG, RANK_LONG}, {BASIC_SHORT, RANK_SHORT}, {BASIC_CHAR, RANK_CHAR}, {BASIC_BOOL, RANK_BOOL}};
+	} ranks[] = {{BASIC_FLOAT, RANK_FLOAT}, {BASIC_LONG_LONG, RANK_LONG_LONG},
+	             {BASIC_LONG, RANK_LONG},   {BASIC_SHORT, RANK_SHORT},
+	             {BASIC_CHAR, RANK_CHAR},   {BASIC_BOOL, RANK_BOOL}};
 	for (size_t i = 0; i < COUNT_OF(ranks); i++)
 		if (bits & ranks[i].bit)
 			return ranks[i].rank;
@@ -105,7 +111,11 @@ static bool is_plain_char(const Type *real)
 
 static unsigned class_of(const Type *real)
 {
-	static const unsigned classes[] = {[TYPE_UNKNOWN] = CLASS_UNKNOWN, [TYPE_FOREIGN] = CLASS_UNKNOWN, [TYPE_ENUM] = CLASS_INTEGER, [TYPE_RECORD] = CLASS_RECORD, [TYPE_TYPEDEF] = CLASS_UNKNOWN, [TYPE_POINTER] = CLASS_POINTER, [TYPE_ARRAY] = CLASS_ARRAY, [TYPE_FUNCTION] = CLASS_FUNCTION};
+	static const unsigned classes[] = {
+		[TYPE_UNKNOWN] = CLASS_UNKNOWN, [TYPE_FOREIGN] = CLASS_UNKNOWN,
+		[TYPE_ENUM] = CLASS_INTEGER,    [TYPE_RECORD] = CLASS_RECORD,
+		[TYPE_TYPEDEF] = CLASS_UNKNOWN, [TYPE_POINTER] = CLASS_POINTER,
+		[TYPE_ARRAY] = CLASS_ARRAY,     [TYPE_FUNCTION] = CLASS_FUNCTION};
 	if (real->kind != TYPE_BASIC)
 		return classes[real->kind];
 	if (real->basic & BASIC_VOID)
@@ -116,7 +126,8 @@ static unsigned class_of(const Type *real)
 		return strstr(real->name->text, "int") ? CLASS_INTEGER : CLASS_FLOATING;
 	if (!real->basic)
 		return CLASS_INTEGER | CLASS_FLOATING;
-	return real->basic & (BASIC_FLOAT | BASIC_DOUBLE | BASIC_COMPLEX) ? CLASS_FLOATING : CLASS_INTEGER;
+	return real->basic & (BASIC_FLOAT | BASIC_DOUBLE | BASIC_COMPLEX) ? CLASS_FLOATING
+	                                                                  : CLASS_INTEGER;
 }
 
 /* A typedef that only some configurations declare is taken for what it is in those: the others
@@ -142,13 +153,15 @@ unsigned type_qualifiers(const Tree *tree, const Type *type, Cond cond)
 	return qualifiers;
 }
 
-static bool all_pairs(const Tree *tree, const Type *a, const Type *b, Cond cond, bool (*test)(const Tree *tree, const Type *a, const Type *b, Cond cond))
+static bool all_pairs(const Tree *tree, const Type *a, const Type *b, Cond cond,
+                      bool (*test)(const Tree *tree, const Type *a, const Type *b, Cond cond))
 {
 	Readings left = readings_in(tree, a, cond);
 	Readings right = readings_in(tree, b, cond);
 	vec_each (l, &left)
 		vec_each (r, &right)
-			if (cond_overlaps(l->cond, r->cond) && !test(tree, l->real, r->real, cond_and(l->cond, r->cond)))
+			if (cond_overlaps(l->cond, r->cond) &&
+			    !test(tree, l->real, r->real, cond_and(l->cond, r->cond)))
 				return false;
 	return left.count && right.count;
 }
@@ -158,19 +171,22 @@ static bool same_real(const Tree *tree, const Type *a, const Type *b, Cond cond)
 	if (a->kind != b->kind || a->kind == TYPE_UNKNOWN)
 		return false;
 	if (a->base)
-		return type_same(tree, a->base, b->base, cond) && type_qualifiers(tree, a->base, cond) == type_qualifiers(tree, b->base, cond);
+		return type_same(tree, a->base, b->base, cond) &&
+		       type_qualifiers(tree, a->base, cond) == type_qualifiers(tree, b->base, cond);
 	if (a->kind == TYPE_RECORD && a->record && b->record)
 		return site_equals(a->record->site, b->record->site);
 	if (a->kind != TYPE_BASIC)
 		return a->name && a->name == b->name && a->is_local == b->is_local;
 	if (!rank_of(a))
 		return a->basic && a->basic == b->basic && a->name == b->name;
-	return rank_of(a) == rank_of(b) && is_unsigned(a) == is_unsigned(b) && is_plain_char(a) == is_plain_char(b);
+	return rank_of(a) == rank_of(b) && is_unsigned(a) == is_unsigned(b) &&
+	       is_plain_char(a) == is_plain_char(b);
 }
 
 bool type_same(const Tree *tree, const Type *a, const Type *b, Cond cond)
 {
-	if (a->kind == TYPE_TYPEDEF && b->kind == TYPE_TYPEDEF && a->name == b->name && a->base == b->base)
+	if (a->kind == TYPE_TYPEDEF && b->kind == TYPE_TYPEDEF && a->name == b->name &&
+	    a->base == b->base)
 		return true;
 	return all_pairs(tree, a, b, cond, same_real);
 }
@@ -228,7 +244,8 @@ const Alternatives *typing_of_value(const Tree *tree, const Node *node, Cond con
 	return types;
 }
 
-static const Alternatives *apply(const Tree *tree, const Alternatives *left, const Alternatives *right, Rule *rule)
+static const Alternatives *apply(const Tree *tree, const Alternatives *left,
+                                 const Alternatives *right, Rule *rule)
 {
 	const Alternatives *types = NULL;
 	Readings lefts = readings_of(tree, left);
@@ -237,7 +254,9 @@ static const Alternatives *apply(const Tree *tree, const Alternatives *left, con
 		vec_each (r, &rights) {
 			Cond both = cond_and(l->cond, r->cond);
 			if (both != COND_FALSE)
-				types = add(tree, types, both, rule(tree, (Reading){both, l->written, l->real}, (Reading){both, r->written, r->real}));
+				types = add(tree, types, both,
+				            rule(tree, (Reading){both, l->written, l->real},
+				                 (Reading){both, r->written, r->real}));
 		}
 	}
 	return types;
@@ -270,13 +289,17 @@ static const Type *arithmetic(const Tree *tree, Reading left, Reading right)
 	if (left.real->kind == TYPE_ENUM || right.real->kind == TYPE_ENUM)
 		return with_enum(left.real->kind == TYPE_ENUM ? right : left);
 	if (!rank_of(left.real) || !rank_of(right.real))
-		return class_of(left.real) & (CLASS_INTEGER | CLASS_FLOATING) && same_real(tree, left.real, right.real, left.cond) ? left.written : NULL;
+		return class_of(left.real) & (CLASS_INTEGER | CLASS_FLOATING) &&
+		               same_real(tree, left.real, right.real, left.cond)
+		           ? left.written
+		           : NULL;
 	Reading high = promoted(tree, left);
 	Reading low = promoted(tree, right);
 	int order = (int)rank_of(low.real) - (int)rank_of(high.real);
 	order = order ? order : is_unsigned(low.real) - is_unsigned(high.real);
 	order = order ? order : names_64_bits(low.written) - names_64_bits(high.written);
-	order = order ? order : (low.written->kind == TYPE_TYPEDEF) - (high.written->kind == TYPE_TYPEDEF);
+	order =
+		order ? order : (low.written->kind == TYPE_TYPEDEF) - (high.written->kind == TYPE_TYPEDEF);
 	if (order > 0) {
 		Reading swapped = high;
 		high = low;
@@ -286,7 +309,8 @@ static const Type *arithmetic(const Tree *tree, Reading left, Reading right)
 		return high.written;
 	/* The signed one has the higher rank, and wins only if it is wider. */
 	if (rank_of(low.real) == RANK_INT)
-		return rank_of(high.real) == RANK_LONG_LONG || names_64_bits(high.written) ? high.written : NULL;
+		return rank_of(high.real) == RANK_LONG_LONG || names_64_bits(high.written) ? high.written
+		                                                                           : NULL;
 	return names_64_bits(low.written) ? low.written : NULL;
 }
 
@@ -312,7 +336,8 @@ static const Type *either(const Tree *tree, Reading left, Reading right)
 	if (left.real->kind != TYPE_POINTER && right.real->kind != TYPE_POINTER) {
 		bool is_number = class_of(left.real) & (CLASS_INTEGER | CLASS_FLOATING);
 		bool same = type_same(tree, left.written, right.written, left.cond);
-		return same && (!is_number || left.real->kind == TYPE_ENUM) ? left.written : arithmetic(tree, left, right);
+		return same && (!is_number || left.real->kind == TYPE_ENUM) ? left.written
+		                                                            : arithmetic(tree, left, right);
 	}
 	if (left.real->kind != right.real->kind)
 		return left.real->kind == TYPE_POINTER ? left.written : right.written;
@@ -350,7 +375,8 @@ bool typing_number(const Tree *tree, const Node *node, uint64_t *value)
 	while (node && node->kind == N_PARENTHESES)
 		node = node->parentheses.value;
 	Integer integer;
-	if (!node || node->kind != N_CONSTANT || !integer_parse(tree->tokens.items[node->token].lexeme, &integer))
+	if (!node || node->kind != N_CONSTANT ||
+	    !integer_parse(tree->tokens.items[node->token].lexeme, &integer))
 		return false;
 	*value = integer.bits;
 	return true;
@@ -381,7 +407,8 @@ static const Type *constant(const Tree *tree, const Node *node)
 static const Alternatives *as_bound(const Tree *tree, const Node *node, Cond cond)
 {
 	const Alternatives *types = NULL;
-	alternatives_each (each, node->meaning ? node->meaning->types : NULL) {
+	const Alternatives *meant = node->meaning ? node->meaning->types : NULL;
+	alternatives_each (each, meant) {
 		const Type *type = each->item;
 		if (type->kind != TYPE_UNKNOWN && (type->kind != TYPE_BASIC || type->basic))
 			types = add(tree, types, cond_and(cond, each->cond), type);
@@ -392,10 +419,12 @@ static const Alternatives *as_bound(const Tree *tree, const Node *node, Cond con
 static const Alternatives *identifier(const Tree *tree, const Node *node, Cond cond)
 {
 	const Alternatives *types = NULL;
-	alternatives_each (each, node->meaning ? node->meaning->declarations : NULL) {
+	const Alternatives *meant = node->meaning ? node->meaning->declarations : NULL;
+	alternatives_each (each, meant) {
 		const Declaration *declaration = each->item;
 		Cond own = cond_and(cond, each->cond);
-		if (declaration->kind == KIND_PARAMETER && type_classes(tree, declaration->type, own) & (CLASS_ARRAY | CLASS_FUNCTION))
+		if (declaration->kind == KIND_PARAMETER &&
+		    type_classes(tree, declaration->type, own) & (CLASS_ARRAY | CLASS_FUNCTION))
 			types = join(tree, types, type_decayed(tree, declaration->type, own));
 		else if (declaration->type->kind != TYPE_UNKNOWN)
 			types = add(tree, types, own, declaration->type);
@@ -412,7 +441,8 @@ typedef struct {
 static bool find_width(void *context, const Node *node)
 {
 	WidthSearch *search = context;
-	if (node->kind == N_INIT_DECLARATOR && node->init_declarator.width && site_equals(lexeme_site(search->tree->tokens.items[node->first].lexeme), search->site))
+	if (node->kind == N_INIT_DECLARATOR && node->init_declarator.width &&
+	    site_equals(lexeme_site(search->tree->tokens.items[node->first].lexeme), search->site))
 		typing_number(search->tree, node->init_declarator.width, &search->width);
 	return node->kind != N_FUNCTION;
 }
@@ -432,10 +462,12 @@ static const Type *bit_field(const Tree *tree, const Declaration *field, Cond co
 static const Alternatives *member(const Tree *tree, const Node *node, Cond cond)
 {
 	const Node *base = node->member.base;
-	const Alternatives *records = node->op == T_DOT ? typing_of(tree, base, cond) : targets(tree, base, cond);
+	const Alternatives *records =
+		node->op == T_DOT ? typing_of(tree, base, cond) : targets(tree, base, cond);
 	const Meaning *meaning = node->member.name->meaning;
 	const Alternatives *types = NULL;
-	alternatives_each (each, meaning ? meaning->declarations : NULL) {
+	const Alternatives *meant = meaning ? meaning->declarations : NULL;
+	alternatives_each (each, meant) {
 		const Declaration *field = each->item;
 		Cond own = cond_and(cond, each->cond);
 		if (field->flags & DECLARED_BIT_FIELD) {
@@ -444,7 +476,8 @@ static const Alternatives *member(const Tree *tree, const Node *node, Cond cond)
 		}
 		alternatives_each (record, records) {
 			Cond both = cond_and(own, record->cond);
-			unsigned qualifiers = type_qualifiers(tree, record->item, both) | field->type->qualifiers;
+			unsigned qualifiers =
+				type_qualifiers(tree, record->item, both) | field->type->qualifiers;
 			types = add(tree, types, both, with_qualifiers(tree, field->type, qualifiers));
 		}
 	}
@@ -487,13 +520,16 @@ static const Alternatives *binary(const Tree *tree, const Node *node, Cond cond)
 	if (node->op == T_SHIFT_LEFT || node->op == T_SHIFT_RIGHT)
 		return promotions(tree, node->binary.left, cond);
 	const Alternatives *right = typing_of_value(tree, node->binary.right, cond);
-	return node->op == T_COMMA ? right : apply(tree, typing_of_value(tree, node->binary.left, cond), right, sum);
+	return node->op == T_COMMA
+	           ? right
+	           : apply(tree, typing_of_value(tree, node->binary.left, cond), right, sum);
 }
 
 static bool is_null_constant(const Tree *tree, const Node *node)
 {
 	bool has_cast = false;
-	for (; node->kind == N_PARENTHESES || (node->kind == N_CAST && !has_cast); node = node->children[node->kind == N_CAST])
+	for (; node->kind == N_PARENTHESES || (node->kind == N_CAST && !has_cast);
+	     node = node->children[node->kind == N_CAST])
 		has_cast |= node->kind == N_CAST;
 	uint64_t value = 1;
 	return has_cast && typing_number(tree, node, &value) && value == 0;
@@ -501,11 +537,14 @@ static bool is_null_constant(const Tree *tree, const Node *node)
 
 static const Alternatives *conditional(const Tree *tree, const Node *node, Cond cond)
 {
-	const Node *arms[] = {node->conditional.then ? node->conditional.then : node->conditional.test, node->conditional.otherwise};
+	const Node *arms[] = {node->conditional.then ? node->conditional.then : node->conditional.test,
+	                      node->conditional.otherwise};
 	for (size_t i = 0; i < COUNT_OF(arms); i++)
-		if (is_null_constant(tree, arms[i]) && typing_classes(tree, arms[i]) == CLASS_POINTER && typing_classes(tree, arms[!i]) != CLASS_INTEGER)
+		if (is_null_constant(tree, arms[i]) && typing_classes(tree, arms[i]) == CLASS_POINTER &&
+		    typing_classes(tree, arms[!i]) != CLASS_INTEGER)
 			return typing_of_value(tree, arms[!i], cond);
-	return apply(tree, typing_of_value(tree, arms[0], cond), typing_of_value(tree, arms[1], cond), either);
+	return apply(tree, typing_of_value(tree, arms[0], cond), typing_of_value(tree, arms[1], cond),
+	             either);
 }
 
 /* Known where an && or || is the loosest operator, or where all of them convert alike. */
@@ -523,7 +562,9 @@ static const Alternatives *chain(const Tree *tree, const Node *node, Cond cond)
 			const Alternatives *operand = typing_of_value(tree, *part, own);
 			Cond first = cond_minus(own, alternatives_cover(types));
 			const Alternatives *folded = apply(tree, types, operand, sum);
-			irregular = cond_or(irregular, cond_minus(own, cond_or(alternatives_cover(folded), cond_and(first, alternatives_cover(operand)))));
+			irregular = cond_or(
+				irregular, cond_minus(own, cond_or(alternatives_cover(folded),
+			                                       cond_and(first, alternatives_cover(operand)))));
 			types = join(tree, alternatives_set(&tree->types->slab, types, own, NULL), folded);
 			types = join(tree, types, typing_of_value(tree, *part, first));
 		} else if (op == T_AND || op == T_OR) {
@@ -534,7 +575,8 @@ static const Alternatives *chain(const Tree *tree, const Node *node, Cond cond)
 			irregular = cond_or(irregular, own);
 		}
 	}
-	types = alternatives_set(&tree->types->slab, types, cond_or(irregular, cond_or(logical, looser)), NULL);
+	types = alternatives_set(&tree->types->slab, types,
+	                         cond_or(irregular, cond_or(logical, looser)), NULL);
 	return join(tree, types, ints(tree, cond_minus(logical, looser)));
 }
 
@@ -542,9 +584,11 @@ static const Alternatives *last_value(const Tree *tree, const Node *block, Cond 
 {
 	NodeVec items = node_items(block->kind == N_BLOCK ? block->block.items : NULL);
 	const Alternatives *types = NULL;
-	for (size_t i = items.count; i-- > 0 && cond != COND_FALSE; cond = cond_minus(cond, items.items[i]->cond))
+	for (size_t i = items.count; i-- > 0 && cond != COND_FALSE;
+	     cond = cond_minus(cond, items.items[i]->cond))
 		if (items.items[i]->kind == N_EXPRESSION_STATEMENT)
-			types = join(tree, types, typing_of_value(tree, items.items[i]->expression_statement.value, cond));
+			types = join(tree, types,
+			             typing_of_value(tree, items.items[i]->expression_statement.value, cond));
 	return types;
 }
 
@@ -564,7 +608,9 @@ const Alternatives *typing_of(const Tree *tree, const Node *node, Cond cond)
 		return add(tree, NULL, cond, constant(tree, node));
 	case N_STRING:
 	case N_STRINGS:
-		return token_text(&tree->tokens.items[node->first])->text[0] == '"' ? as_bound(tree, node, cond) : NULL;
+		return token_text(&tree->tokens.items[node->first])->text[0] == '"'
+		           ? as_bound(tree, node, cond)
+		           : NULL;
 	case N_PARENTHESES:
 		return typing_of(tree, node->parentheses.value, cond);
 	case N_STATEMENT_EXPRESSION:
