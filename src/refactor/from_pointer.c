@@ -64,8 +64,7 @@ static bool find_settings(const Variable *v, SettingVec *settings)
 		vec_each (parse, &use->parses)
 			if (!add_assignment(v, use, parse, settings))
 				return false;
-	return settings->count || refuse(v->r, lexeme_site(v->home->name), COND_TRUE,
-	                                 "'%s' is never given a value", v->name);
+	return true;
 }
 
 /* Finding the object may read only locals that are never changed, such as `s` in `&s->count`. */
@@ -131,6 +130,10 @@ static bool find_object(const Variable *v, Setting *setting)
 static bool require_one_object(const Variable *v, SettingVec *settings)
 {
 	const Setting *first = settings->items;
+	if (!first) {
+		refuse(v->r, lexeme_site(v->home->name), COND_TRUE, "'%s' is never given a value", v->name);
+		return false;
+	}
 	vec_each (each, settings) {
 		if (!find_object(v, each))
 			return false;
@@ -149,7 +152,7 @@ static bool require_one_object(const Variable *v, SettingVec *settings)
 static const Variable *private_object(const Variable *v, const SettingVec *settings)
 {
 	const Setting *first = settings->items;
-	bool is_name = first->object->kind == N_IDENTIFIER &&
+	bool is_name = first->object && first->object->kind == N_IDENTIFIER &&
 	               !first->tree->tokens.items[first->object->first].context;
 	EntityVec entities =
 		is_name ? repo_entities_at(v->r->repo, span_site(first->text)) : (EntityVec){0};

@@ -54,6 +54,8 @@ static bool read_members(Group *g)
 				g->last = home;
 		}
 	}
+	if (!g->first || !g->last)
+		return false;
 	g->newline = layout_newline(g->r, lexeme_site(g->first->name));
 	return true;
 }
@@ -209,7 +211,7 @@ static bool write_initializer(Group *g, const Spot *spot, size_t used, Snippet *
 	}
 	if (!values.count)
 		return true;
-	if (is_plain && !strpbrk(line.text.bytes, "\r\n") &&
+	if (is_plain && !strpbrk(text_string(&line.text), "\r\n") &&
 	    used + line.text.length + strlen(" = { };") <= ONE_LINE_LIMIT) {
 		*text = snippet_join(" = {$ }", snippet_part(&line, 0, line.text.length - 1));
 		return true;

@@ -109,8 +109,9 @@ static const char *judge_size(const Search *s, const Path *path)
 	NodeVec arguments = node_items(call ? call->call.arguments : NULL);
 	if (call && has_word(s, call, "alloc"))
 		return NULL;
-	if (!arguments.count || !(has_word(s, call, "memset") || has_word(s, call, "memcpy") ||
-	                          has_word(s, call, "memmove") || has_word(s, call, "zero")))
+	if (!call || !arguments.count ||
+	    !(has_word(s, call, "memset") || has_word(s, call, "memcpy") ||
+	      has_word(s, call, "memmove") || has_word(s, call, "zero")))
 		return "the size of the struct is used here, and would change";
 	return may_overwrite(s, path, root_of(s, arguments.items[0], true))
 	           ? "this may overwrite the whole struct, and the new member with it"

@@ -135,6 +135,13 @@ static bool is_dereference(const Node *node)
 	       (node->kind == N_UNARY && node->op == T_STAR);
 }
 
+static const Node *past_lists(const Path *path, size_t at)
+{
+	while (node_is_list(path->items[at]) && at + 1 < path->count)
+		at++;
+	return path->items[at];
+}
+
 static const Node *pursue(const Pursuit *p, const Path *path, bool is_pointer)
 {
 	for (size_t at = path->count - 1; at > 0; at--) {
@@ -148,9 +155,7 @@ static const Node *pursue(const Pursuit *p, const Path *path, bool is_pointer)
 			is_pointer = takes_address;
 			continue;
 		}
-		const Node *value = child;
-		for (size_t below = at; node_is_list(value) && below + 1 < path->count;)
-			value = path->items[++below];
+		const Node *value = past_lists(path, at);
 		if ((!is_pointer && !(typing_classes(p->tree, value) & CLASS_ARRAY)) ||
 		    uses_up(p->tree, user, child))
 			return NULL;

@@ -137,11 +137,12 @@ static void remove_among_directives(Editor *e, const ListItem *item)
 	}
 }
 
-static void remove_last(Editor *e, const ListItem *item)
+/* The item before takes the last place. */
+static void remove_last(Editor *e, const ListItem *place)
 {
-	const ListItem *previous = item - 1;
-	const char *rest = move_remark(e, item, previous, span_text(e->r, previous->body));
-	put(e, between(e, previous->body.end, item->body.end), snippet_of(rest));
+	const ListItem *item = place - 1;
+	const char *rest = move_remark(e, place, item, span_text(e->r, item->body));
+	put(e, between(e, item->body.end, place->body.end), snippet_of(rest));
 }
 
 static bool remove_item(Editor *e, size_t at, const char *vacancy)

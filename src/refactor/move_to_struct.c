@@ -92,7 +92,7 @@ static bool put_values(const Variable *v, const Home *object, const GuardedVec *
 	Snippet lines = {0};
 	if (!spot_guard(r, &spot, values, &lines))
 		return false;
-	if (close && close->flags & LEXEME_LINE_START) {
+	if (close && last && close->flags & LEXEME_LINE_START) {
 		spot.site = layout_line_start(r, lexeme_site(close));
 		spot.indentation =
 			last->kind == T_LBRACE ? spot.indentation : layout_indentation(r, lexeme_site(last));

@@ -217,7 +217,8 @@ static bool find_type(Passing *p, const Shape *model, size_t index)
 	vec_each (name, &locals)
 		if (is_parameter(p, first_declaration(*name)))
 			p->type = first_declaration(*name)->type;
-	unsigned classes = p->type ? type_classes(parse->tree, p->type, model->cond) : CLASS_UNKNOWN;
+	unsigned classes =
+		parse && p->type ? type_classes(parse->tree, p->type, model->cond) : CLASS_UNKNOWN;
 	if (!p->to_pointer && classes == CLASS_POINTER) {
 		p->type =
 			((const Type *)tree_resolve(parse->tree, p->type, model->cond)->items[0].item)->base;

@@ -31,6 +31,8 @@ static const Place *find_model(Signature *s, const NameVec *names)
 			return shape->place;
 	const Shape *first = s->shapes.items;
 	Text text = {0};
+	if (!first)
+		return NULL;
 	vec_each (name, &first->names)
 		text_format(&text, " %s", *name ? (*name)->text->text : "(unnamed)");
 	reject(s->w.r, "name each parameter of '%s' once, in the new order; it has%s",

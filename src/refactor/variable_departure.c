@@ -115,7 +115,7 @@ static Overtaking overtaking_of(Refactoring *r, const Departures *all, const Dep
 	bool is_c89 = dialect_is_c89(r, home->tree, home->whole.file);
 	Overtaking o = {0};
 	overtake(&o, all, home, home->holder);
-	NodeVec items = node_items(home->parent->block.items);
+	NodeVec items = node_items(home->parent ? home->parent->block.items : NULL);
 	Cond leading = is_c89 ? home->cond : COND_FALSE;
 	vec_each (each, &items) {
 		const Node *item = *each;
