@@ -49,7 +49,7 @@ static Join opposite(Join how)
 
 static Phrase shorter(Phrase a, Phrase b)
 {
-	return strlen(b.text) < strlen(a.text) ? b : a;
+	return !a.text || (b.text && strlen(b.text) < strlen(a.text)) ? b : a;
 }
 
 static const char *number_text(int64_t value)
