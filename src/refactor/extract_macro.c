@@ -317,6 +317,8 @@ static bool carry_out(const Extraction *x, bool dressed)
 {
 	Refactoring *r = x->r;
 	r->patch = (Patch){0};
+	if (!x->places.items)
+		return false;
 	Stretch uses = {x->file, x->places.items->first, vec_last(&x->places).end};
 	if (!define_insert(r, define_place(r, &x->trees, uses), definition_text(x, dressed)))
 		return false;

@@ -164,8 +164,8 @@ const char *include_guard_name(Refactoring *r, const Name *includer, const Name 
 	Text name = {0};
 	for (const char *at = path_base(header->text); *at; at++)
 		text_add_char(&name, isalnum((unsigned char)*at) ? (char)toupper((unsigned char)*at) : '_');
-	const char *guard =
-		string_format("%s%s", isalpha((unsigned char)*name.bytes) ? "" : "H_", name.bytes);
+	const char *guard = string_format(
+		"%s%s", isalpha((unsigned char)*text_string(&name)) ? "" : "H_", text_string(&name));
 	while (index_files_with_word(repo_index(r->repo), name_of(guard)).count ||
 	       repo_knows_name(r->repo, includer, name_of(guard)))
 		guard = string_format("%s_", guard);
@@ -198,7 +198,9 @@ MentionVec include_mentions(Refactoring *r, const Name *header)
 	NameVec files = index_files_with_word(repo_index(r->repo), base);
 	vec_each (file, &files) {
 		const Source *source = project_source(r->project, *file);
-		for (const char *at = source ? source->text : ""; (at = strstr(at, base->text)); at++)
+		if (!source)
+			continue;
+		for (const char *at = source->text; (at = strstr(at, base->text)); at++)
 			if ((at == source->text || !continues_name(at[-1])) &&
 			    !continues_name(at[base->length]))
 				vec_push(&mentions, (Site){*file, (uint32_t)(at - source->text)});

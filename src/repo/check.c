@@ -106,7 +106,7 @@ static ProblemVec problems_of(Checker *checker, const UnitResult *result, Cond *
 		vec_each (problem, &digest->problems) {
 			uint64_t key = hash_mix(problem_key(problem), site_key(problem->call));
 			const size_t *at = map_get(&first, key);
-			if (at) {
+			if (at && *at < problems.count) {
 				problems.items[*at].cond = cond_or(problems.items[*at].cond, problem->cond);
 				continue;
 			}

@@ -53,10 +53,14 @@ static SearchPath lay_out(Disk *disk, const Flags *flags, const Builtins *builti
 	add_folders(&system, 0, &flags->folders[FOLDER_AFTER], NULL);
 
 	SearchPath path = {.closed = flags->no_standard_folders};
-	add_folders(&path, 0, &flags->folders[FOLDER_QUOTE], &system.folders);
 	const NameVec *angle = &flags->folders[FOLDER_ANGLE];
-	if (path.folders.count && angle->count && vec_last(&path.folders) == angle->items[0])
-		path.folders.count--;
+	SearchPath angled = {0};
+	add_folders(&angled, 0, angle, &system.folders);
+	/* The last -iquote goes too if the next search would start there anyway. */
+	NameVec quote = flags->folders[FOLDER_QUOTE];
+	if (quote.count && angled.folders.count && vec_last(&quote) == angled.folders.items[0])
+		quote.count--;
+	add_folders(&path, 0, &quote, &system.folders);
 	path.first_angle = path.folders.count;
 	add_folders(&path, path.first_angle, angle, &system.folders);
 	add_folders(&path, path.first_angle, &flags->folders[FOLDER_SYSTEM], NULL);
