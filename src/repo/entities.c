@@ -171,6 +171,8 @@ static void gather(Linker *l)
 			map_add(&r->accounted, site_key(o->site));
 		if (o->name == r->name)
 			all.items[kept++] = *o;
+		else
+			vec_push(&r->pieces, *o);
 	}
 	all.count = kept;
 	sort_and_merge(&all);

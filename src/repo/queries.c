@@ -6,14 +6,23 @@
 /* Past this many occurrences, the index is asked for each name rather than all being kept. */
 enum { KEPT_OCCURRENCE_LIMIT = 8 << 20 };
 
+/* Within the units of `file` alone, unless the coverage is the whole program. */
+static const Resolution *resolution_of(Repo *repo, Coverage *coverage, const Name *name,
+                                       const Name *file)
+{
+	file = coverage->is_whole ? NULL : file;
+	uint64_t key = hash_mix(map_key(name), map_key(file));
+	Resolution *resolution = map_get(&repo->resolutions, key);
+	if (!resolution) {
+		resolution = resolve_name(repo, coverage, name, file);
+		map_put(&repo->resolutions, key, resolution);
+	}
+	return resolution;
+}
+
 EntityVec repo_entities(Repo *repo, const Name *name)
 {
-	Resolution *resolution = map_get(&repo->resolutions, map_key(name));
-	if (!resolution) {
-		resolution = resolve_name(repo, coverage_whole(repo), name, NULL);
-		map_put(&repo->resolutions, map_key(name), resolution);
-	}
-	EntityVec entities = resolution->entities;
+	EntityVec entities = resolution_of(repo, coverage_whole(repo), name, NULL)->entities;
 	entities.capacity = entities.count; /* so that a caller who adds to it gets a copy */
 	return entities;
 }
@@ -21,8 +30,7 @@ EntityVec repo_entities(Repo *repo, const Name *name)
 OccurrenceVec repo_unexpanded_uses(Repo *repo, const Name *name, const Entity *in_view)
 {
 	OccurrenceVec uses = {0};
-	repo_entities(repo, name);
-	const Resolution *resolution = map_get(&repo->resolutions, map_key(name));
+	const Resolution *resolution = resolution_of(repo, coverage_whole(repo), name, NULL);
 	vec_each (use, &resolution->unexpanded)
 		if (entity_reaches(in_view, use->site))
 			vec_push(&uses, *use);
@@ -84,10 +92,7 @@ static bool is_confined(const Entity *entity, const Name *file)
 static bool add_confined(Repo *repo, Coverage *coverage, const Name *name, Site site,
                          EntityVec *found)
 {
-	uint64_t key = hash_mix(map_key(name), map_key(site.file));
-	Resolution *resolution = map_get(&repo->confined, key);
-	if (!resolution)
-		map_put(&repo->confined, key, resolution = resolve_name(repo, coverage, name, site.file));
+	const Resolution *resolution = resolution_of(repo, coverage, name, site.file);
 	size_t before = found->count;
 	vec_each (entity, &resolution->entities) {
 		if (!entity_first_at(*entity, site))
@@ -115,15 +120,7 @@ static const Name *word_at(Repo *repo, Site site)
 /* The word itself, and the names that it is pasted into at this site. */
 static NameVec names_at(Repo *repo, Coverage *coverage, const Name *word, Site site)
 {
-	uint64_t key = hash_mix(map_key(word), map_key(coverage));
-	OccurrenceVec *pieces = map_get(&repo->pieces, key);
-	if (!pieces) {
-		map_put(&repo->pieces, key, pieces = NEW(OccurrenceVec));
-		OccurrenceVec all = occurrences_named(repo, coverage, word);
-		vec_each (occurrence, &all)
-			if (occurrence->name != word)
-				vec_push(pieces, *occurrence);
-	}
+	const OccurrenceVec *pieces = &resolution_of(repo, coverage, word, site.file)->pieces;
 	NameVec names = {0};
 	vec_each (piece, pieces)
 		if (site_equals(piece->site, site))
@@ -140,7 +137,7 @@ EntityVec repo_entities_at(Repo *repo, Site site)
 		return found;
 	Coverage *coverage = coverage_of_file(repo, site.file);
 	if (coverage_add(repo, site.file)) { /* what was known lacks this file */
-		repo->resolutions = repo->pieces = (Map){0};
+		repo->resolutions = (Map){0};
 		repo->by_name = NULL;
 	}
 	NameVec pasted = names_at(repo, coverage, word, site);

@@ -21,11 +21,10 @@ struct Repo {
 	Cond assumed;
 	Coverage *whole; /* the whole program, once it is needed */
 	Map of_c_file;   /* by file: the Coverage of the units that read it */
-	Map resolutions; /* by name, over the whole program */
-	Map confined;    /* by name and file */
+	Map resolutions; /* by name, and by file for those within one file's units */
 	Map *by_name;    /* after repo_names(): an OccurrenceVec for each name */
 	NameVec names;
-	Map pieces; /* by word and Coverage: its occurrences within other names */
+
 	Map chunk_details, limits;
 	const UnitResult *detailed;
 	const Findings *details; /* of that one */
@@ -49,6 +48,7 @@ typedef struct {
 	EntityVec entities;
 	VEC(Loose) loose;
 	OccurrenceVec unexpanded; /* in the bodies of macros that nothing calls */
+	OccurrenceVec pieces;     /* of other names, that are spelled like this one */
 	Map accounted;            /* the sites that analysis has seen */
 	Map bound_sites;          /* those of them that name some entity */
 	NameVec other_files;      /* that hold the word and that no unit reads */
