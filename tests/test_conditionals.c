@@ -298,7 +298,8 @@ static int try_at_conditional(size_t index, const void *command)
 /* $PROGRAMS asks for more of them. Many must change, or the property would say little. */
 static void check_programs(Job job, const char *command)
 {
-	size_t count = getenv("PROGRAMS") ? strtoul(getenv("PROGRAMS"), NULL, 10) : PROGRAMS;
+	const char *wanted = getenv("PROGRAMS");
+	size_t count = wanted ? strtoul(wanted, NULL, 10) : PROGRAMS;
 	ProcessResult *results = run_jobs(count, job, command);
 	size_t changed = 0;
 	for (size_t i = 0; i < count; i++) {
