@@ -8,19 +8,19 @@ static json_t *answer_index(Question *question)
 	return NULL;
 }
 
-const Method method_index = {"index", FEATURE_COUNT, answer_index, false};
-const Method method_diagnose = {"diagnose", FEATURE_DIAGNOSTICS, answer_diagnose, false};
+const Method method_index = {"index", answer_index, FEATURE_COUNT, false};
+const Method method_diagnose = {"diagnose", answer_diagnose, FEATURE_DIAGNOSTICS, false};
 
 static const Method methods[] = {
-	{"textDocument/hover", FEATURE_HOVER, answer_hover, false},
-	{"textDocument/definition", FEATURE_DEFINITION, answer_definition, false},
-	{"textDocument/references", FEATURE_REFERENCES, answer_references, false},
-	{"textDocument/documentHighlight", FEATURE_HIGHLIGHT, answer_highlights, false},
-	{"textDocument/prepareRename", FEATURE_RENAME, answer_prepare_rename, false},
-	{"textDocument/rename", FEATURE_RENAME, answer_rename, true},
-	{"textDocument/codeAction", FEATURE_ACTIONS, answer_actions, false},
-	{"codeAction/resolve", FEATURE_ACTIONS, answer_resolve, true},
-	{"workspace/executeCommand", FEATURE_ACTIONS, answer_command, true},
+	{"textDocument/hover", answer_hover, FEATURE_HOVER, false},
+	{"textDocument/definition", answer_definition, FEATURE_DEFINITION, false},
+	{"textDocument/references", answer_references, FEATURE_REFERENCES, false},
+	{"textDocument/documentHighlight", answer_highlights, FEATURE_HIGHLIGHT, false},
+	{"textDocument/prepareRename", answer_prepare_rename, FEATURE_RENAME, false},
+	{"textDocument/rename", answer_rename, FEATURE_RENAME, true},
+	{"textDocument/codeAction", answer_actions, FEATURE_ACTIONS, false},
+	{"codeAction/resolve", answer_resolve, FEATURE_ACTIONS, true},
+	{"workspace/executeCommand", answer_command, FEATURE_ACTIONS, true},
 };
 
 const Method *method_named(const char *name)

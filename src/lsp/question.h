@@ -21,8 +21,8 @@ typedef json_t *Handler(Question *question);
 
 typedef struct {
 	const char *name;
-	Feature feature;
 	Handler *answer;
+	Feature feature;
 	bool edits; /* its answer is true only of the very text that was asked about */
 } Method;
 
