@@ -77,9 +77,9 @@ static void drop_empty_branches(const Round *round, const Directive *opening)
 	if (tail) {
 		uint32_t stop = tail == opening ? end->span.end : end->span.start;
 		edit_text(round->r, (Span){end->span.file, tail->span.start, stop}, "");
-	} else if (second->kind == DIRECTIVE_ELSE && is_blank_text(round, branch_body(opening)) &&
-	           !has_comment(round, opening) && !has_comment(round, second) &&
-	           opening->end > opening->first + 2 &&
+	} else if (second && second->kind == DIRECTIVE_ELSE &&
+	           is_blank_text(round, branch_body(opening)) && !has_comment(round, opening) &&
+	           !has_comment(round, second) && opening->end > opening->first + 2 &&
 	           round->file->lexemes[opening->first + 2].kind != T_NUMBER &&
 	           negate(round, opening)) {
 		edit_text(round->r, (Span){end->span.file, opening->span.end, second->span.end}, "");
@@ -98,7 +98,8 @@ static bool keeps_its_tests(const Round *round, const Directive *opening)
 {
 	Premises *p = round->premises;
 	for (const Directive *branch = opening; branch->next; branch = branch->next) {
-		for (const Directive *each = opening; each->kind < DIRECTIVE_ELSE; each = each->next) {
+		for (const Directive *each = opening; each && each->kind < DIRECTIVE_ELSE;
+		     each = each->next) {
 			Cond test = premises_test(p, round->file, each);
 			Cond outcome = each < branch ? cond_not(test) : test;
 			if (!premises_last(p, round->file, each, each > branch ? COND_TRUE : outcome,
