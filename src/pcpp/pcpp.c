@@ -318,6 +318,9 @@ const Cursor *pcpp_run(Pcpp *pp)
 		              COUNTERS_PER_SEGMENT * COUNTERS_PER_SEGMENT;
 	if (frame->at == 0)
 		log_lexer_problems(pp);
+	/* Spares a long file the copies that doubling would make. */
+	size_t ahead = frame->file->lexeme_count - frame->at;
+	vec_reserve(pp->output, ahead + ahead / 8);
 	expand_file(pp);
 	if (pp->output->count > UNIT_TOKEN_LIMIT) {
 		log_problem(pp->log, PROBLEM_LIMIT, &vec_last(pp->output), COND_TRUE,

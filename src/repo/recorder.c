@@ -6,6 +6,7 @@
 
 enum {
 	FIRST_SLOTS = 256,
+	NEIGHBOURHOOD = 64, /* bytes */
 	/* A token in a macro's body may be reached under thousands of conditions. Once their union has
 	 * this many nodes it is of no use, and is taken to be the whole of the segment. */
 	UNION_SIZE_LIMIT = 5000,
@@ -14,6 +15,10 @@ enum {
 
 static size_t slot_of(const Recorder *recorder, const Occurrence *o)
 {
+	/* Running text comes in order, with few occurrences at a site, so neighbours stay close. */
+	if (!(o->flags & OCCURS_IN_BODY) && !o->paste)
+		return (hash_mix(0, site_key(o->site) / NEIGHBOURHOOD) + o->site.offset % NEIGHBOURHOOD) &
+		       (recorder->slot_count - 1);
 	uint64_t hash = hash_mix(site_key(o->site), site_key(o->declaration));
 	hash = hash_mix(hash, (uint64_t)o->paste << 32 | (uint64_t)o->flags << 8 | o->role);
 	return hash & (recorder->slot_count - 1);
