@@ -197,6 +197,12 @@ bool host_require_room(const Host *host)
 	Search s = {.host = host};
 	s.is_anywhere =
 		v->is_automatic && lifetime_reentry(v->home->tree, v->home->function, &s.functions);
+	vec_each (home, &v->parts) {
+		s.tree = home->tree;
+		if (holds(&s, home->declaration->type, home->cond, 0))
+			return refuse(v->r, lexeme_site(home->name), home->cond,
+			              "the struct would contain itself");
+	}
 	Map searched = {0};
 	vec_each (record, &host->records) {
 		if (!require_closed_end(host, record))
