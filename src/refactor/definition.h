@@ -38,10 +38,10 @@ typedef struct {
 typedef struct {
 	const Entity *entity;
 	const Occurrence *occurrence; /* one of those at its site */
-Cond cond;
-bool renamed; /* in some configurations a macro of its name stands for another name */
+	Cond cond;
+	bool renamed;     /* in some configurations a macro of its name stands for another name */
 	bool is_renaming; /* it is that other name, in the macro's body */
-	bool located; /* the next three are filled in */
+	bool located;     /* the next three are filled in */
 	VEC(Part) parts;
 	const Directive *directive; /* of a macro */
 	Span extent;                /* its own text, in which a use of the entity does not count */

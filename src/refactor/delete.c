@@ -72,7 +72,8 @@ static size_t find_blocking(const Named *named, const DefinitionVec *definitions
 		if (defined && each->occurrence->role != ROLE_DEFINITION)
 			continue;
 		goes |= !named->holds[i].kind;
-if (blocking == SIZE_MAX || each->occurrence->kind != KIND_MACRO) blocking = i;
+		if (blocking == SIZE_MAX || each->occurrence->kind != KIND_MACRO)
+			blocking = i;
 	}
 	return goes ? SIZE_MAX : blocking;
 }
@@ -217,7 +218,8 @@ static void note_stays(Search *search)
 		const Stay *stay = *each;
 		uint64_t key = site_key(stay->hold.site) ^ stay->definition->entity->name->hash;
 		if (stay->hold.kind > HOLD_USE &&
-		    !sweep_cuts(&search->sweep, definition_site(stay->definition)) && !sweep_cuts(&search->sweep, stay->definition->occurrence->call) && map_add(&noted, key))
+		    !sweep_cuts(&search->sweep, definition_site(stay->definition)) &&
+		    !sweep_cuts(&search->sweep, stay->definition->occurrence->call) && map_add(&noted, key))
 			note_hold(search->sweep.all->r, stay->definition, &stay->hold);
 	}
 }

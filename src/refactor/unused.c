@@ -87,7 +87,8 @@ Hold *unused_holds(Definitions *all, const Entity *entity, const DeadText *dead)
 bool unused_query_takes(const UnusedQuery *query, const Definition *definition)
 {
 	Site site = definition_site(definition);
-	return query->kinds & 1U << definition->occurrence->kind && site_in_project(site) && !definition->is_renaming && (query->exported || !definition->entity->external) &&
+	return query->kinds & 1U << definition->occurrence->kind && site_in_project(site) &&
+	       !definition->is_renaming && (query->exported || !definition->entity->external) &&
 	       (!query->file || site.file == query->file) &&
 	       !(query->spares && query->spares(query->context, definition->entity, site));
 }
