@@ -78,7 +78,10 @@ class Judge:
     def random_config(self, files: list[str], chance: random.Random) -> str:
         tests = [test for file in files if file in self.corpus.texts for test in
                  re.findall(r"^\s*#\s*(?:el)?if\w*(.*)", self.corpus.code(file), re.MULTILINE)]
-        names = sorted(set(re.findall(r"\b[A-Z]\w+", " ".join(tests))))
+        # An include guard is no option.
+        guards = {name for file in files if file in self.corpus.texts for name in re.findall(
+            r"\A\s*#\s*if\W*(?:ndef|defined)\W*(\w+)\W*#\s*define\s+\1\b", self.corpus.code(file))}
+        names = sorted(set(re.findall(r"\b[A-Z]\w+", " ".join(tests))) - guards)
         return " ".join(chance.choice(["-D", "-D", "-U"]) + name
                         for name in chance.sample(names, min(4, len(names))))
 
