@@ -335,6 +335,11 @@ void anchor_merge(Anchor *anchor, const Anchor *other)
 	anchor->span.end = other->span.end > anchor->span.end ? other->span.end : anchor->span.end;
 }
 
+const Node *anchor_statement(const Anchor *anchor)
+{
+	return vec_last(&anchor->path);
+}
+
 const Node *anchor_block(const Anchor *anchor)
 {
 	for (size_t at = anchor->path.count - 1; at-- > 0;) {

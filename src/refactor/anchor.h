@@ -41,6 +41,8 @@ Anchor anchor_at(Refactoring *r, const Tree *tree, const Path *path, Span span);
  * nearest block. `lines` are whole, without indentation. */
 bool anchor_declare_above(Refactoring *r, const Anchor *anchor, const Snippet *lines);
 
+const Node *anchor_statement(const Anchor *anchor);
+
 /* The block that anchor_declare_above() would take, or NULL. */
 const Node *anchor_block(const Anchor *anchor);
 

@@ -226,9 +226,9 @@ static bool write_variable(Naming *n)
 	bool declares_above =
 		!anchor->needs_braces &&
 		(anchor->follows_label || (anchor->follows_code && dialect_is_c89(r, n->tree, site.file)));
-	if (!require_free_name(n, anchor->needs_braces   ? vec_last(&anchor->path)
+	if (!require_free_name(n, anchor->needs_braces   ? anchor_statement(anchor)
 	                          : anchor_block(anchor) ? anchor_block(anchor)
-	                                                 : anchor->path.items[0]))
+	                                                 : n->paths.items[0].items[0]))
 		return false;
 	Snippet lines = {0};
 	TypeChoices types = n->types;
@@ -249,8 +249,8 @@ static bool write_variable(Naming *n)
 		return false;
 	const Node *child = NULL;
 	Span replaced = replaced_text(n);
-	bool is_all = path_user(&n->paths.items[0], &child) == vec_last(&anchor->path) &&
-	              vec_last(&anchor->path)->kind == N_EXPRESSION_STATEMENT &&
+	bool is_all = path_user(&n->paths.items[0], &child) == anchor_statement(anchor) &&
+	              anchor_statement(anchor)->kind == N_EXPRESSION_STATEMENT &&
 	              replaced.start == anchor->span.start;
 	Splices splices = {0};
 	splices_add(&splices, replaced, snippet_of(n->name->text));
@@ -279,7 +279,7 @@ static bool meets_call(const Naming *n)
 	AccessVec own = accesses_of(n->tree, vec_last(&n->paths.items[0]));
 	if (!anchor_find(n->r, n->tree, &n->paths.items[0], &own, &anchor).node || !anchor.tree)
 		return false;
-	AccessVec all = accesses_of(n->tree, vec_last(&anchor.path));
+	AccessVec all = accesses_of(n->tree, anchor_statement(&anchor));
 	vec_each (each, &all)
 		if (each->how & ACCESS_CALL)
 			return true;
