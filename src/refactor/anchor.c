@@ -88,7 +88,7 @@ static void overtake_items(Climb *climb, const Node *list, const Node *child, bo
 {
 	NodeVec items = node_items(list);
 	vec_each (item, &items)
-		if (!holds(*item, child) && cond_overlaps((*item)->cond, climb->cond) &&
+		if (*item && !holds(*item, child) && cond_overlaps((*item)->cond, climb->cond) &&
 		    (!in_order || (*item)->first < child->first))
 			overtake(climb, *item);
 }

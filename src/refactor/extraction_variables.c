@@ -92,11 +92,11 @@ static bool is_lent(const Extraction *e, const Access *access)
 	for (; user && (user->kind == N_UNARY || user->kind == N_CAST || user->kind == N_MEMBER ||
 	                user->kind == N_INDEX || user->kind == N_BINARY);
 	     user = path_user(&path, &child))
-		while (vec_last(&path) != user)
+		while (path.items && vec_last(&path) != user)
 			path.count--;
 	if (!user || !call_keeps_nothing(e->tree, user))
 		return false;
-	while (vec_last(&path) != user)
+	while (path.items && vec_last(&path) != user)
 		path.count--;
 	return typing_classes(e->tree, user) != CLASS_POINTER ||
 	       path_user(&path, &child)->kind == N_EXPRESSION_STATEMENT;

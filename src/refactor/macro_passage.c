@@ -48,7 +48,7 @@ static bool write_argument(Writer *w, WrittenArgument *argument, const Macro *ch
 	if (*before)
 		vec_push(&argument->words, (Word){.gap = "", .text = before});
 	phrase_append(&argument->words, &words, " ");
-	if (vec_last(&words).ends_directive)
+	if (words.count && vec_last(&words).ends_directive)
 		vec_push(&argument->words, (Word){.gap = word_at(w->file, text.end).gap, .text = ""});
 	else if (*after)
 		vec_push(&argument->words, (Word){.gap = " ", .text = after});
