@@ -101,8 +101,8 @@ static void derive(Binder *b, Node *node, Cond cond, const Type *type, uint16_t 
 		if (node->kind == N_CHOICE) {
 			Cond abstract = cond;
 			each_child (child, node) {
-				derive(b, *child, cond, type, flags, d);
 				abstract = cond_minus(abstract, (*child)->cond);
+				derive(b, *child, cond, type, flags, d);
 			}
 			derive(b, NULL, abstract, type, flags, d);
 			return;

@@ -103,7 +103,7 @@ static void put_chunk(WireOut *page, const Census *census, const Chunk *chunk)
 {
 	const Holding *holdings = (const Holding *)census->holdings.data;
 	Holders holders = census->holders[chunk->number];
-	uint32_t listed = holders.count > DIGEST_SLACK ? 0 : holders.count;
+	uint32_t listed = holders.count > DIGEST_SLACK || !holdings ? 0 : holders.count;
 	wire_put_hash(page, chunk->id);
 	chunk_put_summary(page, chunk);
 	wire_put(page, listed);
