@@ -20,14 +20,17 @@ bool is_specifier_keyword(TokenKind kind)
 	return kind >= T_TYPEDEF && kind <= T_DECLSPEC;
 }
 
+static bool is_spelled_like_macro(const Token *token)
+{
+	const char *text = token_text(token)->text;
+	return string_starts(text, "__") || (text[0] == '_' && text[1] >= 'A' && text[1] <= 'Z') ||
+	       (text[1] && !strpbrk(text, "abcdefghijklmnopqrstuvwxyz"));
+}
+
 bool looks_like_macro(const Token *token)
 {
-	if (token->kind != T_IDENTIFIER)
-		return false;
-	const char *text = token_text(token)->text;
-	return token->flags & TOKEN_MACRO_NAME || string_starts(text, "__") ||
-	       (text[0] == '_' && text[1] >= 'A' && text[1] <= 'Z') ||
-	       (text[1] && !strpbrk(text, "abcdefghijklmnopqrstuvwxyz"));
+	return token->kind == T_IDENTIFIER &&
+	       (token->flags & TOKEN_MACRO_NAME || is_spelled_like_macro(token));
 }
 
 bool is_vendor_word(const Token *token)
@@ -243,12 +246,15 @@ static WordRole guess_before_parenthesis(Parser *p, const Token *word, Lookahead
 /* `word next`, after a type: one of the two is the name. */
 static WordRole guess_before_word(Parser *p, const Token *word, const Token *next, Cond cond)
 {
-	if (word->flags & TOKEN_MACRO_NAME && !(next->flags & TOKEN_MACRO_NAME))
-		return WORD_IS_SPECIFIER;
-	if (!is_undeclared(p, word, cond) || (looks_like_macro(next) && !looks_like_macro(word)))
+	if (!is_undeclared(p, word, cond))
 		return WORD_IS_NAME;
-	return next->flags & TOKEN_MACRO_NAME && !(word->flags & TOKEN_MACRO_NAME) ? WORD_IS_NAME
-	                                                                           : WORD_IS_SPECIFIER;
+	if (classify(p, token_text(next), cond).as_object != COND_FALSE)
+		return WORD_IS_SPECIFIER;
+	/* A name may be a macro in other configurations too, to give it a prefix, so spelling says
+	 * more. */
+	if (is_spelled_like_macro(word) != is_spelled_like_macro(next))
+		return is_spelled_like_macro(word) ? WORD_IS_SPECIFIER : WORD_IS_NAME;
+	return next->flags & ~word->flags & TOKEN_MACRO_NAME ? WORD_IS_NAME : WORD_IS_SPECIFIER;
 }
 
 WordRole guess_word_role(Parser *p, uint32_t index, Place place, bool has_type)

@@ -90,7 +90,8 @@ static void declare_name(Binder *b, Node *name, Cond cond, const Type *type, uin
 	const Declaration *added =
 		declare(b, name, cond, declaration,
 	            only_declares || flags & DECLARED_PROTOTYPE ? ROLE_DECLARATION : ROLE_DEFINITION);
-	d->first = d->first ? d->first : added;
+	if (!d->first || !token_of_node(b, name)->origin) /* as written, not as a macro renames it */
+		d->first = added;
 }
 
 static void derive(Binder *b, Node *node, Cond cond, const Type *type, uint16_t flags, Declaring *d)
