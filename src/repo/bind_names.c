@@ -203,6 +203,9 @@ static Site block_link(Binder *b, const Token *token)
 	const Token *key = vec_last(&b->scopes).key;
 	if (!key)
 		return NO_SITE;
+	/* An included fragment declares a local of each function that includes it. Those are tied. */
+	if (token_site(token).file != token_site(key).file && !token->origin)
+		return NO_SITE;
 	return token->origin && key->origin ? lexeme_site(key->lexeme) : token_site(key);
 }
 
