@@ -77,6 +77,9 @@ static Status run_in_project(Session *session)
 		session->reported = session->diagnostics.count; /* they rest on part of the program */
 		return session_fail(session, "interrupted; nothing was changed");
 	}
+	if (session->query && cond_overflowed())
+		return session_fail(session, "the conditions passed their limit, so this answer is void; "
+		                             "--exclude the unit that failed");
 	return status;
 }
 
