@@ -2,6 +2,7 @@
 #include "repo/resolution.h"
 
 #include "base/hash.h"
+#include "repo/path.h"
 
 #include <string.h>
 
@@ -11,12 +12,6 @@ Coverage *coverage_whole(Repo *repo)
 		repo->whole =
 			memory_copy(&(Coverage){.index = repo->index, .is_whole = true}, sizeof(Coverage));
 	return repo->whole;
-}
-
-static const char *base_name(const Name *file)
-{
-	const char *slash = strrchr(file->text, '/');
-	return slash ? slash + 1 : file->text;
 }
 
 /* A macro that spells the name may end up in an #include anywhere. */
@@ -37,7 +32,7 @@ static bool names_file(Project *project, const LexedFile *includer, uint32_t off
 
 static bool may_include(Project *project, const Name *other, const Name *file)
 {
-	const char *base = base_name(file);
+	const char *base = path_base(file->text);
 	const Source *source = NULL;
 	const SourceVec *changes = project_changes(project);
 	vec_each (changed, changes)
@@ -65,7 +60,7 @@ static bool may_include(Project *project, const Name *other, const Name *file)
  * With --only-listed, headers in other folders are not looked at, as most are not the program's. */
 static bool may_be_included(Project *project, const Name *file)
 {
-	size_t folder = (size_t)(base_name(file) - file->text);
+	size_t folder = (size_t)(path_base(file->text) - file->text);
 	const UnitVec *units = project_units(project);
 	vec_each (unit, units)
 		if (may_include(project, (*unit)->file, file))
