@@ -65,15 +65,19 @@ void forget_mentions(Pcpp *pp, size_t keep)
 	}
 }
 
+/* The same name in a body, again and again, says nothing new. But each call in the file has its own
+ * mention of it, so that no finding depends on what the cache happens to hold. */
 static void log_call(Pcpp *pp, const Call *call)
 {
-	if (call->name.origin) { /* the same name in a body, again and again, says nothing new */
-		const Lexeme *lexeme = call->name.lexeme;
-		RecentCall *recent = recent_call(pp, lexeme, call->macro);
-		if (recent->lexeme == lexeme && recent->macro == call->macro &&
-		    cond_implies(call->name.cond, recent->cond))
+	if (call->name.origin) {
+		RecentCall now = {call->name.lexeme, token_root(&call->name), call->macro, call->name.cond,
+		                  (uint32_t)pp->log->mentions.count};
+		RecentCall *recent = recent_call(pp, now.lexeme, now.macro);
+		if (recent->lexeme == now.lexeme && recent->root == now.root &&
+		    recent->macro == now.macro && recent->mention >= pp->first_mention &&
+		    cond_implies(now.cond, recent->cond))
 			return;
-		*recent = (RecentCall){lexeme, call->macro, call->name.cond};
+		*recent = now;
 	}
 	mention(pp, MENTION_CALL, &call->name, call->name.cond, call->macro);
 	vec_last(&pp->log->mentions).expansion = call->expansion;

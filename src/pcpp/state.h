@@ -52,9 +52,10 @@ typedef enum {
 } Testing;
 
 typedef struct {
-	const Lexeme *lexeme;
+	const Lexeme *lexeme, *root;
 	const Macro *macro;
 	Cond cond;
+	uint32_t mention; /* its place in the log */
 } RecentCall;
 
 enum {

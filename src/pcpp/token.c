@@ -7,6 +7,12 @@ const Expansion *expansion_root(const Expansion *expansion)
 	return expansion;
 }
 
+const Lexeme *token_root(const Token *token)
+{
+	const Expansion *expansion = token->context ? token->context : token->origin;
+	return expansion ? expansion_root(expansion)->name : NULL;
+}
+
 Span token_extent(const Token *token)
 {
 	if (!token->context)

@@ -79,6 +79,9 @@ static inline const Name *token_text(const Token *token)
 /* The call, written in a file's running text, that this one is part of. */
 const Expansion *expansion_root(const Expansion *expansion);
 
+/* The name of that call for a token, or NULL if no macro had a hand in it. */
+const Lexeme *token_root(const Token *token);
+
 /* The running text that a token stands for: itself, or the whole of the outermost macro call. */
 Span token_extent(const Token *token);
 

@@ -140,8 +140,8 @@ static void record_unique_name(Recorder *recorder, const PastedLexeme *pasted, C
 
 static Site root_call(const Token *token)
 {
-	const Expansion *expansion = token->context ? token->context : token->origin;
-	return expansion ? lexeme_site(expansion_root(expansion)->name) : NO_SITE;
+	const Lexeme *root = token_root(token);
+	return root ? lexeme_site(root) : NO_SITE;
 }
 
 void record_occurrence(Recorder *recorder, const Token *token, Occurrence occurrence)
