@@ -44,6 +44,7 @@ static struct {
 	Map by_name;                      /* NamedAtoms */
 	Map unforced;
 	Result *results; /* BuDDy has a cache too, but a call into it costs far more than a look here */
+	size_t ceiling;  /* of nodes in use, or 0 */
 	bool overflowed;
 } manager;
 
@@ -96,6 +97,12 @@ static Cond new_variable(Atom atom, bool is_chosen)
 	return bdd_ithvar(variable);
 }
 
+static bool is_full(void)
+{
+	manager.overflowed |= manager.ceiling && (size_t)bdd_getnodenum() > manager.ceiling;
+	return manager.overflowed;
+}
+
 Cond cond_apply(CondOperator op, Cond a, Cond b)
 {
 	static const int operators[] = {bddop_and, bddop_or, bddop_diff};
@@ -107,6 +114,8 @@ Cond cond_apply(CondOperator op, Cond a, Cond b)
 	uint64_t hash = ((uint64_t)a << 32 | (uint64_t)b << 2 | op) * 0x9e3779b97f4a7c15U;
 	Result *slot = &manager.results[(hash >> 40) % RESULT_SLOTS];
 	if (slot->a != a || slot->b != b || slot->op != (int32_t)op) {
+		if (is_full())
+			return COND_FALSE;
 		Cond result = op == COND_WITHOUT ? bdd_restrict(a, bdd_nithvar(bdd_var(b)))
 		                                 : bdd_apply(a, b, operators[op]);
 		*slot = (Result){a, b, bdd_addref(result), (int32_t)op};
@@ -118,7 +127,7 @@ Cond cond_choose(Cond test, Cond then, Cond otherwise)
 {
 	if (test == COND_TRUE || then == otherwise)
 		return then;
-	return test == COND_FALSE ? otherwise : bdd_addref(bdd_ite(test, then, otherwise));
+	return test == COND_FALSE || is_full() ? otherwise : bdd_addref(bdd_ite(test, then, otherwise));
 }
 
 static Cond bound_cond(NamedAtoms *named, Atom atom)
@@ -344,6 +353,11 @@ size_t cond_size(Cond cond)
 size_t cond_nodes_in_use(void)
 {
 	return manager.results ? (size_t)bdd_getnodenum() : 0;
+}
+
+void cond_limit_growth(size_t nodes)
+{
+	manager.ceiling = nodes ? cond_nodes_in_use() + nodes : 0;
 }
 
 bool cond_overflowed(void)

@@ -115,6 +115,9 @@ size_t cond_size(Cond cond);
 /* Nodes in use. None is ever freed, so a long-running worker restarts when this grows large. */
 size_t cond_nodes_in_use(void);
 
+/* From now on, that many more nodes fill the table. 0 lifts the limit. */
+void cond_limit_growth(size_t nodes);
+
 /* Whether the table of nodes has filled up. All results since then are meaningless. */
 bool cond_overflowed(void);
 

@@ -7,7 +7,7 @@
 #include "pcpp/arithmetic.h"
 #include "pcpp/state.h"
 
-enum { NESTING_LIMIT = 500, OPAQUE_CASE_LIMIT = 48 };
+enum { NESTING_LIMIT = 500, OPAQUE_CASE_LIMIT = 48, TEST_NODE_LIMIT = 30000 };
 
 typedef enum { VALUE_CONSTANT, VALUE_OPTION, VALUE_TRUTH, VALUE_OPAQUE } ValueKind;
 
@@ -364,13 +364,20 @@ static TokenKind find_cut(const Token *tokens, size_t count, Cond cond)
 	return depth ? T_END : is_wrapped ? T_LPAREN : cut;
 }
 
+/* Some tests double a condition with each operand, and some chains of #elif with each test. */
+static bool is_too_large(Cond part, Cond whole)
+{
+	size_t size = cond_size(part);
+	return size > TEST_NODE_LIMIT && size > cond_size(whole) + cond_size(whole) / 8;
+}
+
 static Cond holds_within(Evaluator *e, const Token *tokens, size_t count, Cond cond);
 
 static Cond operands_hold(Evaluator *e, const Token *tokens, size_t count, Cond cond, TokenKind op)
 {
 	Cond undecided = cond;
 	int depth = 0;
-	for (size_t i = 0, first = 0; i <= count && undecided != COND_FALSE; i++) {
+	for (size_t i = 0, first = 0; i <= count && undecided != COND_FALSE && !e->is_too_much; i++) {
 		depth += i == count ? 0 : (tokens[i].kind == T_LPAREN) - (tokens[i].kind == T_RPAREN);
 		if (i < count && (depth || tokens[i].kind != op || !cond_implies(cond, tokens[i].cond)))
 			continue;
@@ -378,6 +385,7 @@ static Cond operands_hold(Evaluator *e, const Token *tokens, size_t count, Cond 
 		Cond operand = holds_within(e, tokens + first, i - first, cond);
 		e->wrong = cond_or(wrong, cond_and(e->wrong, undecided));
 		undecided = op == T_OR ? cond_minus(undecided, operand) : cond_and(undecided, operand);
+		e->is_too_much |= first && is_too_large(undecided, cond);
 		first = i + 1;
 	}
 	return op == T_OR ? cond_minus(cond, undecided) : undecided;

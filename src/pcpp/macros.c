@@ -1,6 +1,8 @@
 /* The conditional macro table, and what its entries mean to a test. */
 #include "pcpp/state.h"
 
+enum { LOOSE_ENTRIES = 12, LOOSE_NODES = 1000 }; /* a macro with more of both is loosened */
+
 const Macro undefined_by_source = {.role = SOURCE_PROJECT};
 const Macro undefined_by_build = {.role = SOURCE_SYSTEM};
 
@@ -32,6 +34,25 @@ static Cond defined_cover(const Alternatives *entries)
 	return cover;
 }
 
+/* A file that tries a hundred platforms in turn, each defining X unless an earlier one has, makes
+ * conditions that double with every few platforms. So which entry is in force becomes a free
+ * choice: that admits more configurations than there are, and loses none. */
+static void loosen_entries(Pcpp *pp, const Name *name, Cell *cell)
+{
+	const Alternatives *entries = store_read(pp->store, cell);
+	Cond rest = pp->store->scope;
+	bool is_total = cond_implies(rest, alternatives_cover(entries));
+	store_write(pp->store, cell, rest, NULL, NO_SITE);
+	for (size_t i = 0; i < entries->count; i++) {
+		if (!cond_overlaps(entries->items[i].cond, pp->store->scope))
+			continue;
+		const char *text = string_format("<%s: %zu of %zu>", name->text, i + 1, entries->count);
+		Cond chosen = cond_and(rest, cond_lone_opaque(name_of(text)));
+		store_write(pp->store, cell, is_total ? rest : chosen, entries->items[i].item, NO_SITE);
+		rest = cond_minus(rest, chosen);
+	}
+}
+
 static void set_entry(Pcpp *pp, MentionKind kind, const Lexeme *name, Cond cond, const Macro *entry)
 {
 	/* Where `#ifndef X` is forced although X is defined, the first definition stands. Otherwise
@@ -45,6 +66,9 @@ static void set_entry(Pcpp *pp, MentionKind kind, const Lexeme *name, Cond cond,
 	Token token = token_of(name, cond);
 	mention(pp, kind, &token, cond, is_definition(entry) ? entry : NULL);
 	vec_last(&pp->log->mentions).root = root;
+	if (cell->value && cell->value->count >= LOOSE_ENTRIES &&
+	    cond_size(holds) + cond_size(cell->value->items[0].cond) > LOOSE_NODES)
+		loosen_entries(pp, name->text, cell);
 }
 
 void define_macro(Pcpp *pp, const Macro *macro, Cond cond)

@@ -10,7 +10,7 @@
 
 #include <string.h>
 
-enum { VARIANT_LIMIT = 24, SPARE_TOKEN_LIMIT = 1 << 19 };
+enum { VARIANT_LIMIT = 24, SPARE_TOKEN_LIMIT = 1 << 19, UNIT_NODE_LIMIT = 6 << 20 };
 
 typedef struct Variant {
 	struct Variant *next;
@@ -270,12 +270,14 @@ static UnitResult *analyse(Analyser *a, Project *project, const Unit *unit)
 	vec_each (file, &files)
 		depend_on(a, *file);
 	pcpp_start(a->pp, files.items, files.count, &a->tokens, &a->log);
+	cond_limit_growth(UNIT_NODE_LIMIT);
 	for (const Cursor *cursor; (cursor = next_segment(a)) && !cond_overflowed();)
 		analyse_segment(a, cursor);
 	finish_unit(a);
+	cond_limit_growth(0);
 	if (cond_overflowed())
 		result->failure =
-			string_format("its conditions pass the limit of %d nodes", COND_NODE_LIMIT);
+			string_format("its conditions pass the limit of %d nodes", UNIT_NODE_LIMIT);
 	return result;
 }
 
