@@ -80,4 +80,15 @@ static inline uint64_t site_key(Site site)
 
 int site_compare(Site a, Site b);
 
+/* Whether it lies below the root. Other files have absolute names, or made-up ones in <>. */
+static inline bool file_in_project(const Name *file)
+{
+	return file && file->text[0] != '/' && file->text[0] != '<';
+}
+
+static inline bool site_in_project(Site site)
+{
+	return file_in_project(site.file);
+}
+
 #endif

@@ -77,14 +77,6 @@ static bool is_digit(char c)
 	return c >= '0' && c <= '9';
 }
 
-/* Any byte past ASCII may be part of a name, in UTF-8 or not. */
-static inline bool is_word_byte(char c)
-{
-	static const uint64_t ascii[] = {0x03ff001000000000U, 0x07fffffe87fffffeU};
-	unsigned char byte = (unsigned char)c;
-	return byte >= 0x80 || ascii[byte >> 6] >> (byte & 63) & 1;
-}
-
 static size_t line_end_length(const char *at)
 {
 	return at[0] == '\n' ? 1 : at[0] != '\r' ? 0 : at[1] == '\n' ? 2 : 1;

@@ -141,4 +141,12 @@ const Directive *lexed_directive_at(const LexedFile *file, uint32_t offset);
 /* The directive that starts the innermost branch around `offset`, or NULL. */
 const Directive *lexed_branch_at(const LexedFile *file, uint32_t offset);
 
+/* Of an identifier or a number. Any byte past ASCII may be part of one, in UTF-8 or not. */
+static inline bool is_word_byte(char c)
+{
+	static const uint64_t ascii[] = {0x03ff001000000000U, 0x07fffffe87fffffeU};
+	unsigned char byte = (unsigned char)c;
+	return byte >= 0x80 || ascii[byte >> 6] >> (byte & 63) & 1;
+}
+
 #endif

@@ -396,7 +396,8 @@ Site macro_named(Refactoring *r, const Name *file, const Name *name)
 	vec_each (result, &results) {
 		OccurrenceVec occurrences = unit_occurrences(*result, name);
 		vec_each (each, &occurrences)
-			if (each->kind == KIND_MACRO)
+			if (each->kind == KIND_MACRO ||
+			    (each->kind == KIND_OPTION && site_in_project(each->site)))
 				return each->site;
 	}
 	return NO_SITE;

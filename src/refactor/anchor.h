@@ -67,7 +67,7 @@ Site node_site(const Tree *tree, const Node *node);
 /* Refuses at a node, with the macro call or body that it comes from. Returns false. */
 bool refuse_at(Refactoring *r, const Tree *tree, const Node *node, Cond cond, const char *message);
 
-/* The definition of a macro of that name in a unit which reads `file`; no file if there is none. */
+/* Where a unit which reads `file` has a macro or an option of that name; no file if none does. */
 Site macro_named(Refactoring *r, const Name *file, const Name *name);
 
 /* The configurations in which a macro makes a string of a name in the span. The wording of a failed

@@ -15,13 +15,6 @@ static inline bool is_line_end(char c)
 	return c == '\n' || c == '\r';
 }
 
-/* Of an identifier or a number. */
-static inline bool is_word_byte(char c)
-{
-	return c == '_' || c == '$' || c & 0x80 || (c >= '0' && c <= '9') ||
-	       ((c | 0x20) >= 'a' && (c | 0x20) <= 'z');
-}
-
 /* 0 if no line end stands there. */
 uint32_t line_end_length(const char *text);
 

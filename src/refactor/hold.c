@@ -146,8 +146,7 @@ static Hold doubt_hold(Definitions *all, const Definition *definition)
 		return (Hold){0};
 	DoubtVec doubts = repo_doubts(all->r->repo, definition->entity);
 	vec_each (doubt, &doubts) {
-		bool exported = definition->entity->external && doubt->kind == DOUBT_MENTION &&
-		                project_class(doubt->site.file) == FILE_BUILD;
+		bool exported = definition->entity->external && doubt->kind == DOUBT_LISTED;
 		if ((doubt->kind == DOUBT_UNRESOLVED || exported) &&
 		    !span_contains(definition->extent, doubt->site))
 			return (Hold){HOLD_IMPLICIT, doubt->site, doubt->call, doubt->cond,

@@ -235,30 +235,49 @@ static bool find_type(Passing *p, const Shape *model, size_t index)
 	return true;
 }
 
-static bool change_passing(Passing *p)
+/* Each definition has a parameter of its own in that place. */
+static bool pass_in_shape(Passing *p, Shape *shape, size_t at, Map *changed)
+{
+	shape->change =
+		(ListChange){.action = at < shape->names.count ? LIST_REPLACE : LIST_KEEP, .at = at};
+	if (at >= shape->names.count)
+		return true;
+	const Lexeme *name = shape->names.items[at];
+	EntityVec entities = name ? repo_entities_at(p->r->repo, lexeme_site(name)) : (EntityVec){0};
+	if (entities.count != 1 || entities.items[0]->kind != KIND_PARAMETER)
+		return refuse(p->r, lexeme_site(shape->place->name), shape->cond,
+		              shape->place->kind == PLACE_DEFINE
+		                  ? "'%s' is a macro here"
+		                  : "this definition of '%s' has no plain parameter in that place",
+		              p->s->entity->name->text);
+	p->parameter = entities.items[0];
+	return find_type(p, shape, at) &&
+	       (!map_add(changed, site_key(p->parameter->site)) || change_uses(p));
+}
+
+static bool change_passing(Refactoring *r, const Entity *parameter, bool to_pointer)
 {
 	const Shape *model = NULL;
 	size_t index = 0;
-	Signature *s = p->s = signature_of_parameter(p->r, p->parameter, &model, &index);
-	if (!s || !find_type(p, model, index))
+	Signature *s = signature_of_parameter(r, parameter, &model, &index);
+	if (!s)
 		return false;
-	vec_each (shape, &s->shapes) {
-		size_t at = shape_counterpart(shape, model, index);
-		shape->change =
-			(ListChange){.action = at < shape->names.count ? LIST_REPLACE : LIST_KEEP, .at = at};
-		if (at < shape->names.count &&
-		    !(shape->names.items[at] &&
-		      entity_first_at(p->parameter, lexeme_site(shape->names.items[at]))))
-			return refuse(p->r, lexeme_site(shape->place->name), shape->cond,
-			              "'%s' has another definition here", s->entity->name->text);
+	Passing *passings = NEW_ARRAY(Passing, s->shapes.count);
+	Map changed = {0};
+	for (size_t i = 0; i < s->shapes.count; i++) {
+		Shape *shape = &s->shapes.items[i];
+		passings[i] = (Passing){.r = r, .s = s, .to_pointer = to_pointer};
+		if (!pass_in_shape(&passings[i], shape, shape_counterpart(shape, model, index), &changed))
+			return false;
 	}
-	if (!change_uses(p) || !signature_match(s))
+	if (!signature_match(s))
 		return false;
 	vec_each (match, &s->matches) {
+		Passing *p = &passings[match->shape - s->shapes.items];
 		if (match->shape->change.action == LIST_KEEP)
 			continue;
 		if (!match->place->parses.count)
-			return refuse(p->r, lexeme_site(match->place->name), match->cond,
+			return refuse(r, lexeme_site(match->place->name), match->cond,
 			              "no configuration compiles this, so its types are not known");
 		vec_each (parse, &match->place->parses)
 			if (!(match->place->kind == PLACE_CALL ? change_argument(p, match, parse)
@@ -270,10 +289,10 @@ static bool change_passing(Passing *p)
 
 bool parameter_to_pointer(Refactoring *r, const Entity *parameter)
 {
-	return change_passing(&(Passing){.r = r, .parameter = parameter, .to_pointer = true});
+	return change_passing(r, parameter, true);
 }
 
 bool parameter_from_pointer(Refactoring *r, const Entity *parameter)
 {
-	return change_passing(&(Passing){.r = r, .parameter = parameter});
+	return change_passing(r, parameter, false);
 }

@@ -220,7 +220,7 @@ static bool gather(Signature *s, const Entity *entity, bool is_alias)
 	enum { REPORT_LIMIT = 5 };
 	if (!map_add(&s->gathered, site_key(entity->site)))
 		return true;
-	if (!require_writable(s->w.r, entity) || !require_resolved(s->w.r, entity, NULL))
+	if (!require_writable(s->w.r, entity) || !require_uses_resolved(s->w.r, entity))
 		return false;
 	size_t failures = 0;
 	const Occurrence *end = entity->occurrences.items + entity->occurrences.count;
@@ -263,7 +263,15 @@ NodeVec parse_item(const Parse *parse, const ListItem *item, Cond cond)
 NodeVec parse_old_declarations(const Parse *parse)
 {
 	const Node *function = path_find(&parse->path, N_FUNCTION);
-	return node_items(function ? function->function.old_declarations : NULL);
+	NodeVec all = node_items(function ? function->function.old_declarations : NULL);
+	NodeVec distinct = {0};
+	Map seen = {0};
+	vec_each (each, &all) { /* a macro with two definitions makes two of the same text */
+		Span span = node_span(parse->tree, *each);
+		if (!span.file || map_add(&seen, site_key(span_site(span))))
+			vec_push(&distinct, *each);
+	}
+	return distinct;
 }
 
 static const Lexeme *parameter_name(Refactoring *r, const Place *place, const ListItem *item,

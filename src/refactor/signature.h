@@ -95,7 +95,7 @@ const Lexeme *lexemes_effect(const Lexeme *first, const Lexeme *last);
 /* The name that these lexemes declare, as far as lexemes tell; or NULL. */
 const Lexeme *lexemes_declared_name(const Lexeme *first, const Lexeme *last);
 
-/* The declarations between an old-style head and its body. */
+/* The declarations between an old-style head and its body, one for each that is written. */
 NodeVec parse_old_declarations(const Parse *parse);
 
 #endif

@@ -10,11 +10,6 @@ enum { SUGGESTION_LIMIT = 5, CANDIDATE_LIMIT = 30, REPORT_LIMIT = 20 };
 
 typedef VEC(Target) TargetVec;
 
-bool site_in_project(Site site)
-{
-	return site.file && site.file->text[0] != '/' && site.file->text[0] != '<';
-}
-
 static uint32_t kinds_named(const char *text)
 {
 	if (string_equals(text, "variable"))
@@ -461,7 +456,7 @@ static void report_doubt(Refactoring *r, const Entity *entity, const Doubt *doub
 	via_call(r, doubt->call);
 }
 
-bool require_resolved(Refactoring *r, const Entity *entity, DoubtVec *taken)
+static bool weigh_doubts(Refactoring *r, const Entity *entity, DoubtVec *taken, bool name_stays)
 {
 	const char *choice = option_value(r, "--unresolved");
 	bool keep = choice && string_equals(choice, "keep");
@@ -470,6 +465,8 @@ bool require_resolved(Refactoring *r, const Entity *entity, DoubtVec *taken)
 	DoubtVec doubts = repo_doubts(r->repo, entity);
 	vec_each (doubt, &doubts) {
 		bool unresolved = doubt->kind == DOUBT_UNRESOLVED;
+		if (name_stays && doubt->kind == DOUBT_LISTED)
+			continue;
 		if (unresolved && take && doubt->length)
 			vec_push(taken, *doubt);
 		else if (!unresolved || keep)
@@ -483,4 +480,14 @@ bool require_resolved(Refactoring *r, const Entity *entity, DoubtVec *taken)
 		note(r, NO_SITE, COND_TRUE, "'--unresolved keep' leaves such places as they are%s",
 		     taken ? ", and '--unresolved rename' changes them too" : "");
 	return !blocking;
+}
+
+bool require_resolved(Refactoring *r, const Entity *entity, DoubtVec *taken)
+{
+	return weigh_doubts(r, entity, taken, false);
+}
+
+bool require_uses_resolved(Refactoring *r, const Entity *entity)
+{
+	return weigh_doubts(r, entity, NULL, true);
 }

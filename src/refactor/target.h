@@ -20,9 +20,6 @@ uint32_t target_kinds(Refactoring *r, uint32_t otherwise);
 /* Whether the entity, or one of its alternatives, is of one of these kinds. */
 bool entity_has_kind(const Entity *entity, uint32_t kinds);
 
-/* Whether the site is in a file below the root. */
-bool site_in_project(Site site);
-
 /* FILE:LINE-LINE, as whole lines with their last line end, or FILE:LINE:COL-LINE:COL. */
 bool target_range(Refactoring *r, size_t index, Span *range);
 
@@ -45,5 +42,8 @@ bool require_writable(Refactoring *r, const Entity *entity);
  * warn. Those that `--unresolved rename` takes for the entity go to `taken`; if that is NULL the
  * command cannot take them, and only `keep` lets it through. */
 bool require_resolved(Refactoring *r, const Entity *entity, DoubtVec *taken);
+
+/* The same for a change that keeps the name: silent where only the name matters. */
+bool require_uses_resolved(Refactoring *r, const Entity *entity);
 
 #endif

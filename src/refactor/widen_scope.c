@@ -55,7 +55,11 @@ static Spot spot_in_outer_block(const Variable *v, const Node *block)
 /* Also above a comment that a blank line parts from the function, unless that opens the file. */
 static Spot spot_above_function(const Variable *v)
 {
-	Span function = node_span(v->home->tree, v->home->function);
+	/* Not node_span(), as an #include may divide the function. */
+	const Token *tokens = v->home->tree->tokens.items;
+	Span function = token_extent(&tokens[v->home->function->first]);
+	Span last = token_extent(&tokens[v->home->function->end - 1]);
+	function.end = last.file == function.file ? last.end : function.end;
 	Spot spot = spot_before(v->r, v->home->tree, function, variable_cond(v));
 	const LexedFile *file = project_lexed(v->r->project, function.file);
 	uint32_t line = source_position(file->source, spot.site.offset).line;

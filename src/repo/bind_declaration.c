@@ -11,7 +11,18 @@ typedef struct {
 	Node *initializer;
 	const Alternatives *types; /* out: of all the names */
 	const Declaration *first;  /* out */
+	const Name *written;       /* out: of the first */
 } Declaring;
+
+/* After `#define open z_open`, users still know the function as `open`. */
+static const Name *written_name(const Token *token)
+{
+	const Name *name = token_text(token);
+	for (const Expansion *at = token->origin;
+	     at && !at->macro->function_like && at->macro->body_count == 1; at = at->origin)
+		name = at->name->text;
+	return name;
+}
 
 static void bind_parameters(Binder *b, Node *list, Cond cond, uint16_t flags);
 
@@ -86,12 +97,15 @@ static void declare_name(Binder *b, Node *name, Cond cond, const Type *type, uin
 	if (d->kind == KIND_FIELD)
 		declaration.owner = b->record->owner;
 	else if (b->function && !(flags & (DECLARED_FILE_SCOPE | DECLARED_PROTOTYPE)))
-		declaration.owner = b->function->name;
+		declaration.owner = b->function->written;
 	const Declaration *added =
 		declare(b, name, cond, declaration,
 	            only_declares || flags & DECLARED_PROTOTYPE ? ROLE_DECLARATION : ROLE_DEFINITION);
-	if (!d->first || !token_of_node(b, name)->origin) /* as written, not as a macro renames it */
+	const Token *token = token_of_node(b, name);
+	if (!d->first || !token->origin) { /* as written, not as a macro renames it */
 		d->first = added;
+		d->written = written_name(token);
+	}
 }
 
 static void derive(Binder *b, Node *node, Cond cond, const Type *type, uint16_t flags, Declaring *d)
@@ -285,6 +299,7 @@ void bind_function(Binder *b, Node *node, Cond cond)
 	Function function = {.outer = b->function, .cond = cond};
 	if (d.first) {
 		function.name = d.first->name;
+		function.written = d.written;
 		function.declaration = d.first;
 	}
 	b->function = &function;

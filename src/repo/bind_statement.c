@@ -40,7 +40,7 @@ static const Declaration *label_of(Binder *b, const Token *token)
 	Declaration *label = slab_alloc(&b->types.slab, sizeof *label);
 	*label = (Declaration){token_text(token),
 	                       lexeme_site(token->lexeme),
-	                       b->function ? b->function->name : NULL,
+	                       b->function ? b->function->written : NULL,
 	                       type_intern(&b->types, (Type){.kind = TYPE_UNKNOWN}),
 	                       KIND_LABEL,
 	                       0};
@@ -127,7 +127,7 @@ static void guess_name(Binder *b, const Token *token, TokenKind before, Cond con
 		visible = lookup_local_tag(b, token_text(token), cond);
 	} else {
 		visible = lookup(b, token_text(token), cond, &elsewhere);
-		occurrence.owner = b->record ? b->record->owner : b->function ? b->function->name : NULL;
+		occurrence.owner = b->record ? b->record->owner : b->function ? b->function->written : NULL;
 	}
 	alternatives_each (each, visible)
 		record_occurrence(b->recorder, token,

@@ -25,7 +25,8 @@ typedef struct {
 
 typedef struct Function {
 	struct Function *outer;
-	const Name *name; /* NULL if its head is a macro that is not at hand */
+	const Name *name;    /* NULL if its head is a macro that is not at hand */
+	const Name *written; /* the name before any macro renames it */
 	const Declaration *declaration;
 	Cond cond;
 	const Token *key;

@@ -71,7 +71,7 @@ static bool is_defined_type(Inquiry *q, const Name *name)
 	OccurrenceVec all = name ? occurrences_named(r->repo, r->coverage, name) : (OccurrenceVec){0};
 	vec_each (o, &all)
 		if (o->role == ROLE_DEFINITION && (o->kind == KIND_TAG || o->kind == KIND_TYPEDEF) &&
-		    file_in_project(o->site.file))
+		    site_in_project(o->site))
 			return true;
 	return false;
 }
@@ -190,7 +190,7 @@ static void weigh(Inquiry *q, const Loose *loose)
 	const Occurrence *o = &loose->occurrence;
 	if (o->flags & (OCCURS_STRINGIFIED | OCCURS_PARTLY | OCCURS_FOREIGN)) {
 		weigh_remark(q, loose);
-	} else if (!is_candidate(q, loose) || !file_in_project(o->site.file)) {
+	} else if (!is_candidate(q, loose) || !site_in_project(o->site)) {
 		return;
 	} else if (loose->reason) {
 		add_doubt(q, loose->kind, o, loose->reason);
@@ -238,12 +238,12 @@ static void search_code(Inquiry *q, const Source *source, const Name *word, cons
 	}
 }
 
-static void search_text(Inquiry *q, const Source *source, const char *reason)
+static void search_text(Inquiry *q, const Source *source, DoubtKind kind, const char *reason)
 {
 	OffsetVec offsets =
 		word_offsets(source, (Span){source->file, 0, source->size}, q->entity->name);
 	vec_each (offset, &offsets)
-		vec_push(&q->found, (Doubt){DOUBT_MENTION,
+		vec_push(&q->found, (Doubt){kind,
 		                            {source->file, *offset},
 		                            q->entity->name->length,
 		                            NO_SITE,
@@ -255,6 +255,19 @@ static bool has_option(const Entity *entity)
 {
 	vec_each (o, &entity->occurrences)
 		if (o->kind == KIND_OPTION)
+			return true;
+	return false;
+}
+
+/* A .def file may be C, or what the Windows linker is to export. */
+static bool lists_exports(const Source *source)
+{
+	if (!string_ends(source->file->text, ".def"))
+		return false;
+	OffsetVec found =
+		word_offsets(source, (Span){source->file, 0, source->size}, name_of("EXPORTS"));
+	vec_each (offset, &found)
+		if (!*offset || source->text[*offset - 1] == '\n')
 			return true;
 	return false;
 }
@@ -271,8 +284,11 @@ static void search_other_file(Inquiry *q, const Name *file, const Name *word)
 	const Source *source = project_is_ignored(project, file) ? NULL : project_source(project, file);
 	if (!source)
 		return;
-	if (class == FILE_TEMPLATE || class == FILE_BUILD)
-		search_text(q, source, class == FILE_BUILD ? "in a build file" : "in a template");
+	if (class == FILE_BUILD || (class == FILE_FRAGMENT && lists_exports(source))) {
+		if (is_for_linker)
+			search_text(q, source, DOUBT_LISTED, "in a build file");
+	} else if (class == FILE_TEMPLATE)
+		search_text(q, source, DOUBT_MENTION, "in a template");
 	else if (class == FILE_OTHER_LANGUAGE)
 		search_code(q, source, word, "in a file of another language");
 	else

@@ -53,7 +53,7 @@ static Class *class_of(Linker *l, const Occurrence *o)
 	if (!site.file && space == SPACE_TAG) /* until it is known which definition the file means */
 		site = (Site){o->site.file, UINT32_MAX};
 	if (!site.file)
-		site.offset = file_in_project(o->site.file) ? BY_NAME : BY_NAME_IN_SYSTEM;
+		site.offset = site_in_project(o->site) ? BY_NAME : BY_NAME_IN_SYSTEM;
 	return class_at(l, space, site);
 }
 
@@ -237,7 +237,7 @@ static void link_macros(Linker *l)
 	vec_each (o, &l->bound) {
 		if (is_macro(o) && o->role == ROLE_DEFINITION)
 			vec_push(&definitions, o);
-		else if (o->kind == KIND_OPTION && file_in_project(o->site.file))
+		else if (o->kind == KIND_OPTION && site_in_project(o->site))
 			option = o;
 		else if (o->kind == KIND_OPTION)
 			vec_push(&system_tests, o);
@@ -319,7 +319,7 @@ static int weight_of(const Occurrence *o)
 {
 	if (!occurrence_declares(o))
 		return 0;
-	return 1 + (o->role == ROLE_DEFINITION) + 2 * !is_macro(o) + 4 * file_in_project(o->site.file);
+	return 1 + (o->role == ROLE_DEFINITION) + 2 * !is_macro(o) + 4 * site_in_project(o->site);
 }
 
 void entity_add(Resolved *resolved, Occurrence occurrence)
@@ -378,7 +378,7 @@ static void make_entities(Linker *l)
 static bool is_tested_option(const Entity *entity)
 {
 	vec_each (o, &entity->occurrences)
-		if (o->kind == KIND_OPTION && o->role == ROLE_TEST && file_in_project(o->site.file))
+		if (o->kind == KIND_OPTION && o->role == ROLE_TEST && site_in_project(o->site))
 			return true;
 	return entity->kind == KIND_OPTION;
 }

@@ -55,7 +55,7 @@ Site repo_option_test(Repo *repo, const Name *file, const Name *name)
 		if (o->kind == KIND_MACRO && o->role == ROLE_DEFINITION &&
 		    coverage_meets(coverage, o->site.file, file))
 			return NO_SITE; /* a macro with a default, or a guard */
-		if (o->kind == KIND_OPTION && o->name == name && file_in_project(o->site.file) &&
+		if (o->kind == KIND_OPTION && o->name == name && site_in_project(o->site) &&
 		    (!first.file || site_compare(o->site, first) < 0) &&
 		    coverage_meets(coverage, o->site.file, file))
 			first = o->site;
@@ -175,7 +175,7 @@ NameVec repo_names(Repo *repo)
 		chunk_occurrences(*chunk, NULL, &found);
 		by_name = (total += found.count) > KEPT_OCCURRENCE_LIMIT ? NULL : by_name;
 		vec_each (o, &found) {
-			if ((occurrence_declares(o) || o->role == ROLE_TEST) && file_in_project(o->site.file) &&
+			if ((occurrence_declares(o) || o->role == ROLE_TEST) && site_in_project(o->site) &&
 			    map_add(&seen, map_key(o->name)))
 				vec_push(&repo->names, o->name);
 			if (by_name)

@@ -20,7 +20,8 @@ typedef VEC(const Entity *) EntityVec;
 
 typedef enum {
 	DOUBT_UNRESOLVED, /* it could be the entity, but cannot be bound */
-	DOUBT_MENTION,    /* prose under #if 0, a template, a build file: worth a warning */
+	DOUBT_MENTION,    /* prose under #if 0, or a template: worth a warning */
+	DOUBT_LISTED,     /* in a build file, which knows no more of it than its name */
 	DOUBT_STRING,     /* # or __func__ makes a string of the name */
 } DoubtKind;
 

@@ -73,11 +73,6 @@ static inline bool entity_in_space(const Entity *entity, Space space)
 	return resolved_of(entity)->spaces & 1U << space;
 }
 
-static inline bool file_in_project(const Name *file)
-{
-	return file && file->text[0] != '/' && file->text[0] != '<';
-}
-
 /* coverage.c */
 Coverage *coverage_whole(Repo *repo);
 Coverage *coverage_of_file(Repo *repo, const Name *file);

@@ -14,7 +14,8 @@ typedef struct {
 	Resolved *parameter;
 } Scan;
 
-static bool is_word_byte(char c)
+/* In text that is not C, where a name may follow $ or a quotation mark. */
+static bool continues_word(char c)
 {
 	return c == '_' || (c >= '0' && c <= '9') || ((c | 0x20) >= 'a' && (c | 0x20) <= 'z');
 }
@@ -29,8 +30,8 @@ OffsetVec word_offsets(const Source *source, Span within, const Name *word)
 		size_t before = (size_t)(at - text);
 		bool follows_flag = before >= 2 && (at[-2] == '-' || at[-2] == '/') && strchr("DU", at[-1]);
 		bool follows_escape = before >= 2 && at[-2] == '\\';
-		if ((!before || !is_word_byte(at[-1]) || follows_flag || follows_escape) &&
-		    !is_word_byte(at[word->length]))
+		if ((!before || !continues_word(at[-1]) || follows_flag || follows_escape) &&
+		    !continues_word(at[word->length]))
 			vec_push(&offsets, (uint32_t)before);
 	}
 	return offsets;
