@@ -134,28 +134,39 @@ static Snippet with_list(Writer *w, Snippet start, const Items *items, Site site
 	                    aligned);
 }
 
-/* Inputs come first, then what is passed by pointer. */
+static void add_parameter(const Writer *w, const Carried *carried, Items *parameters,
+                          Items *arguments)
+{
+	bool by_value = carried->passing == PASS_VALUE;
+	Snippet name = carried->passing == PASS_COPY ? snippet_of(pointer_name(w, carried))
+	                                             : traced_name(w, carried);
+	vec_each (type, &carried->types) {
+		TypeText text = by_value ? type->text : type_text_pointer_to(type->text);
+		vec_push(parameters, (Item){type->cond, type_text_snippet(text, name)});
+	}
+	const char *argument = string_format("%s%s", by_value ? "" : "&", carried->name->text);
+	vec_push(arguments, (Item){carried->cond, snippet_of(argument)});
+}
+
+typedef enum { VARIES_NOT, VARIES_IN_TYPE, VARIES_IN_PRESENCE } Variation;
+
+static Variation variation_of(const Extraction *e, const Carried *carried)
+{
+	if (carried->cond != e->cond)
+		return VARIES_IN_PRESENCE;
+	return carried->types.count == 1 && carried->types.items[0].cond == e->cond ? VARIES_NOT
+	                                                                            : VARIES_IN_TYPE;
+}
+
+/* Inputs come first, then what is passed by pointer. with_list() puts conditional items last, and a
+ * parameter may be conditional where its argument is not; so what varies goes last here already. */
 static void list_parameters(const Writer *w, Items *parameters, Items *arguments)
 {
-	for (Passing passing = PASS_VALUE; passing <= PASS_COPY; passing++) {
-		vec_each (each, &w->e->carried) {
-			const Carried *carried = *each;
-			if (carried->passing != passing)
-				continue;
-			Snippet name = passing == PASS_COPY ? snippet_of(pointer_name(w, carried))
-			                                    : traced_name(w, carried);
-			vec_each (type, &carried->types)
-				vec_push(parameters, (Item){type->cond, type_text_snippet(
-															passing == PASS_VALUE
-																? type->text
-																: type_text_pointer_to(type->text),
-															name)});
-			vec_push(arguments,
-			         (Item){carried->cond,
-			                snippet_of(string_format("%s%s", passing == PASS_VALUE ? "" : "&",
-			                                         carried->name->text))});
-		}
-	}
+	for (Variation variation = VARIES_NOT; variation <= VARIES_IN_PRESENCE; variation++)
+		for (Passing passing = PASS_VALUE; passing <= PASS_COPY; passing++)
+			vec_each (each, &w->e->carried)
+				if ((*each)->passing == passing && variation_of(w->e, *each) == variation)
+					add_parameter(w, *each, parameters, arguments);
 }
 
 static bool uses_bool(const Writer *w)
