@@ -115,15 +115,22 @@ static bool require_free_option(RenamePlan *plan, const Renaming *renaming)
 	return true;
 }
 
-/* Where a build sets an option of the new name, that would replace the entity. */
-static bool require_no_option(Refactoring *r, const Renaming *renaming)
+/* Where a build sets an option of the new name, one of the two would replace the other. */
+static bool require_no_option(RenamePlan *plan, const Renaming *renaming)
 {
+	Refactoring *r = plan->r;
 	const Entity *entity = renaming->entity;
-	bool is_macro = entity->kind >= KIND_MACRO;
-	Site test = is_macro ? NO_SITE : repo_option_test(r->repo, entity->site.file, renaming->name);
-	Cond both = test.file ? cond_and(entity->declared, cond_defined(renaming->name)) : COND_FALSE;
+	Site test = entity->kind == KIND_OPTION || entity->kind == KIND_MACRO_PARAMETER
+	                ? NO_SITE
+	                : repo_option_test(r->repo, entity->site.file, renaming->name);
+	Cond both = test.file && !map_get(&plan->by_site, site_key(test))
+	                ? cond_and(entity->declared, cond_defined(renaming->name))
+	                : COND_FALSE;
 	if (both == COND_FALSE || repo_feasible_in(r->repo, entity->site.file, both) == COND_FALSE)
 		return true;
+	if (entity->kind == KIND_MACRO)
+		return refuse(r, test, both, "'%s' is a build option, which the macro would replace",
+		              renaming->name->text);
 	return refuse(r, test, both, "'%s' is a build option, whose value would replace the %s",
 	              renaming->name->text, entity_kind_text(entity->kind));
 }
@@ -244,7 +251,7 @@ static bool carry_out(RenamePlan *plan)
 	for (size_t i = 0; i < plan->renamings.count; i++) {
 		const Renaming *renaming = plan->renamings.items[i];
 		if ((i >= asked_for && !renaming->follows && !require_writable(r, renaming->entity)) ||
-		    !take_doubts(plan, renaming) || !require_no_option(r, renaming) ||
+		    !take_doubts(plan, renaming) || !require_no_option(plan, renaming) ||
 		    !require_no_idle_capture(plan, renaming) ||
 		    (renaming->entity->external && !require_free_for_linker(plan, renaming)) ||
 		    (renaming->entity->kind == KIND_OPTION && !require_free_option(plan, renaming)))

@@ -192,16 +192,15 @@ Variable *variable_of(Rewrite *w, const Entity *entity)
 	return v;
 }
 
-/* A macro may make more of a word than the variable: a member, a string, part of another name. */
+/* A macro or another configuration may make more of a word than the variable: a member, a string,
+ * part of another name, a variable that hides it. */
 static bool require_own_text(Rewrite *w, const Entity *entity, const Use *use)
 {
 	Site site = lexeme_site(use->name);
 	const char *name = entity->name->text;
 	if (use->occurrence->piece)
 		return refuse(w->r, site, use->occurrence->cond, "## makes the name '%s' here", name);
-	EntityVec tied = use->occurrence->flags & (OCCURS_IN_BODY | OCCURS_IN_ARGUMENT)
-	                     ? repo_entities_at(w->r->repo, site)
-	                     : (EntityVec){0};
+	EntityVec tied = repo_entities_at(w->r->repo, site);
 	vec_each (other, &tied)
 		if (!site_equals((*other)->site, entity->site))
 			return refuse(w->r, site, COND_TRUE, "this '%s' also names the %s at %s", name,
