@@ -94,6 +94,12 @@ bool rewrite_text(Rewrite *w, Span span, const char *text)
 	return rewrite(w, span, snippet_of(text));
 }
 
+bool rewrite_insert(Rewrite *w, Site site, Snippet text)
+{
+	map_add(&w->lasting, site_key(site));
+	return rewrite(w, span_at(site.file, site.offset), text);
+}
+
 /* Past the lines from `line` on that hold just a comment, further in than the code at `code`. */
 static uint32_t past_remarks(Refactoring *r, Site code, uint32_t line)
 {
@@ -271,6 +277,17 @@ static bool close_up_blocks(Rewrite *w, const Source *source, const Splices *spl
 	return true;
 }
 
+static Snippet with_lasting(const Rewrite *w, const Splices *splices, const Splice *outer)
+{
+	Snippet text = outer->text;
+	for (const Splice *inner = outer + 1;
+	     inner < splices->items + splices->count && inner->span.start < outer->span.end; inner++)
+		if (inner->span.start == inner->span.end &&
+		    map_get(&w->lasting, site_key(span_site(inner->span))))
+			text = snippet_join("$$", text, inner->text);
+	return text;
+}
+
 static bool finish_file(Rewrite *w, const Source *source, const Splices *splices)
 {
 	Span outer = {0};
@@ -280,8 +297,8 @@ static bool finish_file(Rewrite *w, const Source *source, const Splices *splices
 		if (each->span.start < outer.end && each->span.end <= outer.end)
 			continue;
 		outer = each->span;
-		if (!edit(w->r, outer,
-		          would_fuse(source, each) ? snippet_join(" $", each->text) : each->text))
+		Snippet text = with_lasting(w, splices, each);
+		if (!edit(w->r, outer, would_fuse(source, each) ? snippet_join(" $", text) : text))
 			return false;
 		uint32_t first = source_position(source, outer.start).line;
 		uint32_t last = source_position(source, outer.end).line;

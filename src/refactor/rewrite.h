@@ -11,11 +11,15 @@ typedef struct {
 	NameVec files;
 	Map splices; /* Splices, by file */
 	Map trees;   /* TreeVec, by file */
+	Map lasting; /* the sites of rewrite_insert() */
 } Rewrite;
 
 /* The same splice again is one splice. Refuses if the span already has other text. */
 bool rewrite(Rewrite *w, Span span, Snippet text);
 bool rewrite_text(Rewrite *w, Span span, const char *text);
+
+/* A splice within another goes with the text that the outer one replaces. This one stays. */
+bool rewrite_insert(Rewrite *w, Site site, Snippet text);
 
 /* As layout_lines(), with the further lines of a comment that starts behind the code. */
 Span lines_with_remark(Refactoring *r, Span span);

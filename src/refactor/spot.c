@@ -108,21 +108,35 @@ bool spot_guard(Refactoring *r, const Spot *spot, const GuardedVec *all, Snippet
 	return true;
 }
 
+static Snippet on_one_line(const Snippet *lines)
+{
+	Snippet line = {0};
+	const char *text = text_string(&lines->text);
+	for (size_t at = strspn(text, " \t\r\n"); text[at]; at += strspn(text + at, " \t\r\n")) {
+		size_t end = at + strcspn(text + at, "\r\n");
+		line = snippet_join(line.text.length ? "$ $" : "$$", line, snippet_part(lines, at, end));
+		at = end;
+	}
+	return line;
+}
+
 bool spot_put(Rewrite *w, const Spot *spot, const Snippet *lines)
 {
 	Refactoring *r = w->r;
 	const Source *source = project_source(r->project, spot->site.file);
-	Span place = span_at(source->file, spot->site.offset);
+	Site site = spot->site;
 	Snippet indented = snippet_reindent(r, source->file, lines, "", spot->indentation);
-	if (!lines->text.length || starts_line(source, place.start))
-		return rewrite(w, place, indented);
-	Snippet line = snippet_trimmed(lines);
-	const char *text = text_string(&line.text);
-	if (!strpbrk(text, "\r\n") && !strstr(text, "//"))
-		return rewrite(w, place,
-		               snippet_join(is_blank(source->text[place.start - 1]) ? "$ " : " $", line));
-	return rewrite(w, place,
-	               snippet_join("%$%", layout_newline(r, spot->site), indented, spot->indentation));
+	if (!lines->text.length || starts_line(source, site.offset))
+		return rewrite_insert(w, site, indented);
+	const char *text = text_string(&lines->text);
+	if (strpbrk(text, "#\\") || strstr(text, "//"))
+		return rewrite_insert(
+			w, site, snippet_join("%$%", layout_newline(r, site), indented, spot->indentation));
+	Site next = {site.file, skip_blanks(source, site.offset)};
+	if (is_blank(source->text[next.offset - 1]) && source->text[next.offset] &&
+	    !is_line_end(source->text[next.offset]))
+		return rewrite_insert(w, next, snippet_join("$ ", on_one_line(lines)));
+	return rewrite_insert(w, site, snippet_join(" $", on_one_line(lines)));
 }
 
 /* Whether the text has a blank line, or nothing, at the end that `step` leads away from. */
