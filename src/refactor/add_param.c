@@ -149,12 +149,27 @@ static const char *new_item(void *context, const Match *match)
 	                                                                            : a->value;
 }
 
+/* The parser lets a type pass for an argument, as the callee may be a macro that is not at hand. */
+static bool names_only_types(const Addition *a)
+{
+	const LexedFile *words = lex_text(a->value);
+	if (words->lexeme_count != 1 || words->lexemes->kind != T_IDENTIFIER)
+		return false;
+	EntityVec entities = repo_entities(a->r->repo, words->lexemes->text);
+	vec_each (entity, &entities)
+		if ((*entity)->kind != KIND_TYPEDEF)
+			return false;
+	return entities.count > 0;
+}
+
 static bool require_values(const Addition *a, const Signature *s)
 {
 	vec_each (place, &s->places)
 		if ((*place)->kind == PLACE_CALL && !a->value)
 			return reject(a->r, "'%s' is called at %s: --default says what to pass",
 			              s->entity->name->text, site_text(a->r, lexeme_site((*place)->name)));
+	if (s->has_function && a->value && names_only_types(a))
+		return reject(a->r, "'%s' is a type, and --default takes a value", a->value);
 	if (s->has_function && !a->has_type)
 		return reject(a->r, "the parameter of a function needs a type, as in 'int %s'",
 		              a->name->text);

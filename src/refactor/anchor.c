@@ -210,8 +210,9 @@ static void climb_to(Climb *climb, const Node *node, const Node *child)
 		break;
 	default:
 		stop(climb, node,
-		     string_format("it is part of a '%s', which takes no variable",
-		                   node_kind_name(node->kind)));
+		     node->kind == N_ARRAY ? "it is the size of an array"
+		                           : string_format("it is part of a '%s', which takes no variable",
+		                                           node_kind_name(node->kind)));
 	}
 }
 

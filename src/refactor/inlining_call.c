@@ -10,7 +10,8 @@
 
 #include <string.h>
 
-enum { VARIANT_LIMIT = 8 };
+/* Most variants come to the same text: they differ only in what a macro makes of some name. */
+enum { VARIANT_LIMIT = 256, BRANCH_LIMIT = 8 };
 
 typedef struct {
 	Cond cond;
@@ -199,6 +200,10 @@ static void add_branch(Branchings *branches, Cond cond, Snippet text)
 static bool join_branches(const Call *c, const Branchings *branches, Site site, Cond given,
                           Snippet *lines)
 {
+	const Variant *first = c->variants.items[0];
+	if (branches->count > BRANCH_LIMIT)
+		return inlining_refuse(first, vec_last(&first->path),
+		                       "the call would need more than %d branches", BRANCH_LIMIT);
 	bool is_open = false;
 	vec_each (each, branches) {
 		const char *line = is_open ? layout_directive(c->r, site, "else", NULL) : "";
@@ -278,11 +283,33 @@ static Snippet common_start(Branchings *branches)
 	return common;
 }
 
+/* Only where the call needs them, or the compiler would warn. */
+static bool declare_above(const Call *c, const Branchings *declarations)
+{
+	const Node *block = anchor_block(&c->anchor);
+	Site site = {c->anchor.span.file, c->anchor.span.start};
+	Cond given = c->anchor.cond;
+	if (block) {
+		site = node_site(c->tree, block);
+		given = cond_and(tree_cond_at(c->r, c->tree, site), cond_in_function(c->tree, block));
+	}
+	/* Where the function is not defined, the call does not compile. */
+	Cond defined = COND_FALSE;
+	vec_each (v, &c->variants)
+		defined = cond_or(defined, (*v)->cond);
+	Snippet lines = {0};
+	return !declarations->count ||
+	       (join_branches(c, declarations, site, cond_minus(given, cond_minus(c->cond, defined)),
+	                      &lines) &&
+	        anchor_declare_above(c->r, &c->anchor, &lines));
+}
+
 static bool write_statements(const Call *c)
 {
 	const Anchor *anchor = &c->anchor;
 	Site site = {anchor->span.file, anchor->span.start};
 	Branchings branches = {0};
+	Branchings above = {0};
 	Branchings values = values_of(c);
 	bool shares_statement = values.count == 1;
 	bool is_plural = false;
@@ -300,9 +327,11 @@ static bool write_statements(const Call *c)
 				string_format("%s;%s", layout_indentation(c->r, site), layout_newline(c->r, site)));
 		add_branch(&branches, v->cond, text);
 		is_plural |= v->is_plural;
-		if (v->above.text.length && !anchor_declare_above(c->r, anchor, &v->above))
-			return false;
+		if (v->above.text.length)
+			add_branch(&above, v->cond, v->above);
 	}
+	if (!declare_above(c, &above))
+		return false;
 	Cond given = anchor->cond;
 	Cond covered = COND_FALSE;
 	vec_each (v, &c->variants)

@@ -8,6 +8,7 @@
 #include "refactor/gap.h"
 #include "refactor/layout.h"
 #include "refactor/typing.h"
+#include "refactor/wording.h"
 
 #include <string.h>
 
@@ -32,6 +33,8 @@ typedef struct {
 	Map falls, breaks;   /* sets of RETURNs */
 	NodeVec guards;      /* the `if`s of the block that get an `else` */
 	const char *label;
+	Cond jumps; /* in which a goto leads there */
+	SiteList jump_sites;
 } Unfolding;
 
 bool inlining_is_discarded(const Variant *v)
@@ -176,6 +179,10 @@ static bool splice_return(Unfolding *x, const Path *path)
 	const char *jump =
 		map_get(&x->breaks, map_key(node)) ? "break;" : string_format("goto %s;", x->label);
 	jump = map_get(&x->falls, map_key(node)) ? "" : jump;
+	if (string_starts(jump, "goto")) {
+		x->jumps = cond_or(x->jumps, node->cond);
+		vec_push(&x->jump_sites, site);
+	}
 	Snippet text = delivery(x, node->return_statement.value);
 	bool is_two = text.text.length && *jump;
 	bool is_body = path_parent(path, path->count - 1)->kind != N_BLOCK;
@@ -521,6 +528,23 @@ static bool declaration_follows(const Unfolding *x)
 	return false;
 }
 
+/* Only where something jumps to it, or the compiler would warn. */
+static bool add_label(const Unfolding *x)
+{
+	Variant *v = x->v;
+	bool needs_statement = v->is_consumed || x->statement->kind == N_DECLARATION;
+	const char *line = string_format("%s:%s%s", x->label, needs_statement ? ";" : "", x->newline);
+	if (!cond_implies(cond_unforced(v->cond), cond_unforced(x->jumps))) {
+		const char *test =
+			wording_if(v->r, v->tree, x->site, x->jumps, v->cond, &x->jump_sites, false);
+		if (!test)
+			return false;
+		line = string_format("%s%s%s", test, line, layout_directive(v->r, x->site, "endif", NULL));
+	}
+	snippet_add(&v->before, line);
+	return true;
+}
+
 static bool assemble(Unfolding *x, Contents contents, bool shared)
 {
 	Variant *v = x->v;
@@ -537,11 +561,8 @@ static bool assemble(Unfolding *x, Contents contents, bool shared)
 	if (x->declaration.text.length)
 		first = snippet_join("%$;%$", x->indentation, x->declaration, x->newline, first);
 	v->before = snippet_join("$$", first, lines);
-	if (x->label) {
-		bool needs_statement = v->is_consumed || x->statement->kind == N_DECLARATION;
-		snippet_add(&v->before,
-		            string_format("%s:%s%s", x->label, needs_statement ? ";" : "", x->newline));
-	}
+	if (x->label && !add_label(x))
+		return false;
 	bool is_lone = items.count == 1 && (items.items[0]->kind == N_EXPRESSION_STATEMENT ||
 	                                    items.items[0]->kind == N_RETURN);
 	v->is_plural = !v->is_consumed || !is_lone || contents.declares || first.text.length ||

@@ -15,6 +15,7 @@ typedef struct {
 	const ListItem *items;
 	size_t count;
 	Splices *splices;
+	bool is_conditional; /* directives stand in the list */
 } Editor;
 
 static Span between(const Editor *e, uint32_t start, uint32_t end)
@@ -192,9 +193,9 @@ static size_t width_of(const Source *source)
 }
 
 /* A line end, and the indentation of a further line of items. */
-static const char *line_break(const Editor *e)
+static const char *line_break(const Editor *e, const ListItem *neighbour)
 {
-	const ListItem *model = e->items + e->count - 1;
+	const ListItem *model = e->is_conditional ? neighbour : e->items + e->count - 1;
 	while (model > e->items && !starts_its_line(e, model))
 		model--;
 	Text text = {0};
@@ -205,9 +206,12 @@ static const char *line_break(const Editor *e)
 	return text.bytes;
 }
 
-/* What follows the comma next to a new item, whose line goes on to `end`. */
-static const char *separation(const Editor *e, const char *text, uint32_t end)
+/* What follows the comma between a new item and its neighbour. All readings of a conditional list
+ * must agree on that, so there the neighbour alone decides. */
+static const char *separation(const Editor *e, const char *text, const ListItem *neighbour)
 {
+	if (e->is_conditional)
+		return starts_its_line(e, neighbour) ? line_break(e, neighbour) : " ";
 	bool one_a_line =
 		e->count > 2 || (e->count == 2 && (starts_its_line(e, e->items) || has_remark(e->items)));
 	bool is_tight = e->count > 1;
@@ -215,23 +219,24 @@ static const char *separation(const Editor *e, const char *text, uint32_t end)
 		one_a_line &= starts_its_line(e, &e->items[i]);
 		is_tight &= e->items[i].first && !(e->items[i].first->flags & LEXEME_SPACE);
 	}
-	size_t width = excerpt_columns(line_before(e, end)) + strlen(", );") + strlen(text);
+	size_t width =
+		excerpt_columns(line_before(e, neighbour->body.end)) + strlen(", );") + strlen(text);
 	bool in_directive = e->items->before->flags & LEXEME_DIRECTIVE;
 	if (one_a_line || (!in_directive && width > USUAL_WIDTH && width > width_of(e->source)))
-		return line_break(e);
+		return line_break(e, neighbour);
 	return is_tight ? "" : " ";
 }
 
 static void append_item(Editor *e, const char *text)
 {
 	const ListItem *last = &e->items[e->count - 1];
-	const char *gap = separation(e, text, last->body.end);
+	const char *gap = separation(e, text, last);
 	if (last->first && last->last + 1 != last->after && !(last->last->flags & LEXEME_DIRECTIVE)) {
 		/* The item before differs between configurations, and the new one must not. */
 		put(e, span_at(last->body.file, last->after->offset),
 		    snippet_of(string_format(", %s", text)));
 	} else if (has_remark(last)) {
-		gap = line_break(e);
+		gap = line_break(e, last);
 		bool is_adjacent = last->remark.start == last->body.end;
 		put(e, between(e, last->body.end, is_adjacent ? last->remark.end : last->body.end),
 		    snippet_join(",$%%", span_snippet(e->r, last->remark), gap, text));
@@ -249,7 +254,7 @@ static void insert_item(Editor *e, size_t at, const char *text)
 		append_item(e, text);
 		return;
 	}
-	const char *gap = separation(e, text, e->items[at].body.end);
+	const char *gap = separation(e, text, &e->items[at]);
 	put(e, span_at(e->source->file, e->items[at].body.start),
 	    snippet_of(string_format("%s,%s", text, gap)));
 }
@@ -261,7 +266,10 @@ bool list_change(Rewrite *w, const ListReading *list, const ListChange *change, 
 	            project_source(w->r->project, list->open->file),
 	            list->items.items,
 	            list->items.count,
-	            splices};
+	            splices,
+	            !(list->open->flags & LEXEME_DIRECTIVE) &&
+	                span_has_directive(
+						w->r, (Span){list->open->file, list->open->offset, list->close->offset})};
 	switch (change->action) {
 	case LIST_INSERT:
 		insert_item(&e, change->at, change->text);

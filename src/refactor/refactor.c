@@ -172,6 +172,7 @@ Refactoring *refactor(const Command *command, Repo *repo, StringVec arguments, O
                       Diagnostics *diagnostics)
 {
 	Refactoring *r = refactoring_new(repo, arguments, options, diagnostics);
+	r->kinds = command->kinds;
 	bool done = check_arguments(r, command) && command->run(r) && check_files(r) && prove(r);
 
 	if (repo_interrupted(repo))

@@ -32,7 +32,7 @@ typedef struct {
 	size_t least, most;        /* arguments; SIZE_MAX for any number */
 	const OptionSpec *options; /* its own, up to one without a name; may be NULL */
 	AppliesTo applies_to;
-	uint32_t kinds; /* for APPLIES_TO_NAME: 1 << EntityKind for each kind that it takes */
+	uint32_t kinds; /* if it takes a name: 1 << EntityKind for each kind that it takes */
 	bool (*run)(Refactoring *r); /* false after refuse() or reject() */
 } Command;
 
@@ -48,6 +48,7 @@ struct Refactoring {
 	Project *project;
 	StringVec arguments;
 	OptionVec options; /* its own, and --kind, --unresolved and --strict */
+	uint32_t kinds;    /* of the command; they decide between entities of one name */
 	Diagnostics *diagnostics;
 	Status status;
 	Patch patch;

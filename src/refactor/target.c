@@ -97,8 +97,12 @@ static void list_candidates(Refactoring *r, const TargetVec *targets)
 
 static Target only_target(Refactoring *r, const char *argument, const TargetVec *targets)
 {
-	if (targets->count == 1)
-		return targets->items[0];
+	TargetVec fitting = {0};
+	vec_each (each, targets)
+		if (entity_has_kind(each->entity, r->kinds))
+			vec_push(&fitting, *each);
+	if (targets->count == 1 || fitting.count == 1)
+		return fitting.count ? fitting.items[0] : targets->items[0];
 	reject(r, "'%s' could be any of %zu entities; give one of these targets", argument,
 	       targets->count);
 	list_candidates(r, targets);

@@ -4,6 +4,7 @@
 
 #include "refactor/gap.h"
 #include "refactor/layout.h"
+#include "refactor/rewrite.h"
 #include "refactor/typing.h"
 
 #include <string.h>
@@ -88,14 +89,30 @@ static const char *basic_words(const Type *type)
 	return text.bytes;
 }
 
-TypeText type_text_of(const Type *type)
+/* After `#define uLong z_uLong`, the user writes uLong for the type that is declared as z_uLong. */
+static const Name *written_name(Refactoring *r, const Tree *tree, const Type *type)
+{
+	const Alternatives *declarations =
+		type->kind == TYPE_TYPEDEF ? tree_lookup(tree, type->name) : NULL;
+	alternatives_each (each, declarations) {
+		Site site = ((const Declaration *)each->item)->site;
+		const Macro *macro = site_in_project(site) ? macro_around(r, site) : NULL;
+		if (macro && !macro->function_like && macro->body_count == 1)
+			return macro->name->text;
+	}
+	return type->name;
+}
+
+/* Cannot write arrays and functions, whose sizes and parameters a Type lacks, or what has no name.
+ */
+static TypeText text_of_type(Refactoring *r, const Tree *tree, const Type *type)
 {
 	if (type->kind == TYPE_POINTER) {
-		TypeText text = type_text_pointer_to(type_text_of(type->base));
+		TypeText text = type_text_pointer_to(text_of_type(r, tree, type->base));
 		text.before = string_format("%s%s", text.before, qualifier_words(type->qualifiers));
 		return text;
 	}
-	const char *words = type->name ? type->name->text : NULL;
+	const char *words = type->name ? written_name(r, tree, type)->text : NULL;
 	if (type->kind == TYPE_BASIC)
 		words = basic_words(type);
 	if (!words)
@@ -160,21 +177,26 @@ static const char *specifier_words(Refactoring *r, const Declarator *d, Cond con
 	Text text = {0};
 	Span last = {0};
 	bool last_taken = false;
+	Cond has_type = COND_FALSE;
 	vec_each (each, &specifiers) {
 		const Node *node = *each;
 		Span span = node_span(d->tree, node);
-		bool taken = is_part_of_type(node) &&
-		             !(d->holder->kind == N_FUNCTION && text.length && is_convention(node));
+		bool taken =
+			is_part_of_type(node) && !(d->holder->kind == N_FUNCTION &&
+		                               cond_overlaps(has_type, node->cond) && is_convention(node));
 		bool again = spans_overlap(span, last);
 		bool defines = (node->kind == N_RECORD && node->record.members) ||
 		               (node->kind == N_ENUM && node->enumeration.enumerators);
 		if (!span.file || defines || (node->kind == N_KEYWORD && node->op == T_AUTO_TYPE) ||
 		    node->kind == N_TYPEOF || (again && taken != last_taken))
 			return NULL;
-		/* One that a macro gives is written as the macro is, whatever that comes to. */
-		if (taken && !d->tree->tokens.items[node->first].context &&
-		    !cond_implies(cond, node->cond)) {
-			if (cond_overlaps(cond, node->cond))
+		/* One that a macro gives or takes away is written as it stands, whatever that comes to. */
+		Cond written =
+			taken && !d->tree->tokens.items[node->first].context && !cond_implies(cond, node->cond)
+				? tree_cond_at(r, d->tree, span_site(span))
+				: COND_TRUE;
+		if (!cond_implies(cond, written)) {
+			if (cond_overlaps(cond, written))
 				return NULL;
 			taken = false;
 		}
@@ -184,6 +206,7 @@ static const char *specifier_words(Refactoring *r, const Declarator *d, Cond con
 		text_format(&text, "%s%s", text.length && *words ? " " : "", words);
 		last = span;
 		last_taken = taken;
+		has_type = taken ? cond_or(has_type, node->cond) : has_type;
 		*end = span.end;
 	}
 	return text.bytes && text.length ? text.bytes : NULL;
@@ -235,9 +258,9 @@ TypeText type_text_declared(Refactoring *r, const Tree *tree, const Declaration 
 	if (text.specifiers)
 		return text;
 	if (declaration->type->kind != TYPE_FUNCTION)
-		return type_text_of(declaration->type);
+		return text_of_type(r, tree, declaration->type);
 	/* What it returns can still be asked for. */
-	text = type_text_of(declaration->type->base);
+	text = text_of_type(r, tree, declaration->type->base);
 	return (TypeText){text.specifiers, text.before, "()"};
 }
 
@@ -463,7 +486,7 @@ TypeChoices type_texts_of_value(Refactoring *r, const Tree *tree, const Node *no
 		return choices;
 	TypeText text = text_as_written(r, tree, node, cond, types);
 	const Type *common = text.specifiers ? NULL : common_type(tree, types);
-	text = common ? type_text_of(common) : text;
+	text = common ? text_of_type(r, tree, common) : text;
 	if (text.specifiers) {
 		vec_push(&choices, (TypeChoice){cond, text});
 		return choices;
@@ -472,7 +495,7 @@ TypeChoices type_texts_of_value(Refactoring *r, const Tree *tree, const Node *no
 		text = text_as_written(r, tree, node, each->cond, NULL);
 		text = text.specifiers && ((const Type *)each->item)->kind != TYPE_POINTER
 		           ? text
-		           : type_text_of(each->item);
+		           : text_of_type(r, tree, each->item);
 		if (!text.specifiers)
 			return (TypeChoices){0};
 		vec_push(&choices, (TypeChoice){each->cond, text});

@@ -33,10 +33,6 @@ typedef struct {
 Declarator declarator_of(Refactoring *r, const Tree *tree, const Declaration *declaration,
                          Cond cond);
 
-/* Cannot write arrays and functions, whose sizes and parameters a Type lacks, or what has no name.
- */
-TypeText type_text_of(const Type *type);
-
 /* The type as it is declared; that of an array parameter is an array. */
 TypeText type_text_declared(Refactoring *r, const Tree *tree, const Declaration *declaration,
                             Cond cond);

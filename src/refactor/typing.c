@@ -314,9 +314,11 @@ static const Type *arithmetic(const Tree *tree, Reading left, Reading right)
 	return names_64_bits(low.written) ? low.written : NULL;
 }
 
-static const Type *standard_type(const Tree *tree, const char *name, unsigned otherwise)
+static const Type *standard_type(const Tree *tree, const char *name, unsigned otherwise, Cond cond)
 {
-	if (tree_lookup(tree, name_of(name)))
+	const Alternatives *declarations = tree_lookup(tree, name_of(name));
+	if (declarations &&
+	    cond_implies(cond_unforced(cond), cond_unforced(alternatives_cover(declarations))))
 		return tree_type(tree, (Type){.kind = TYPE_TYPEDEF, .name = name_of(name)});
 	return basic(tree, otherwise);
 }
@@ -324,7 +326,7 @@ static const Type *standard_type(const Tree *tree, const char *name, unsigned ot
 static const Type *sum(const Tree *tree, Reading left, Reading right)
 {
 	if (left.real->kind == TYPE_POINTER && right.real->kind == TYPE_POINTER)
-		return standard_type(tree, "ptrdiff_t", BASIC_LONG);
+		return standard_type(tree, "ptrdiff_t", BASIC_LONG, left.cond);
 	if (left.real->kind == TYPE_POINTER || right.real->kind == TYPE_POINTER)
 		return left.real->kind == TYPE_POINTER ? left.written : right.written;
 	return arithmetic(tree, left, right);
@@ -617,7 +619,8 @@ const Alternatives *typing_of(const Tree *tree, const Node *node, Cond cond)
 		return last_value(tree, node->statement_expression.body, cond);
 	case N_SIZEOF:
 	case N_OFFSETOF:
-		return add(tree, NULL, cond, standard_type(tree, "size_t", BASIC_UNSIGNED | BASIC_LONG));
+		return add(tree, NULL, cond,
+		           standard_type(tree, "size_t", BASIC_UNSIGNED | BASIC_LONG, cond));
 	case N_INDEX:
 		types = targets(tree, node->index.base, cond);
 		return types ? types : targets(tree, node->index.subscript, cond);

@@ -142,8 +142,21 @@ static void pass_blank_line(Refactoring *r, Spot *spot)
 		                        : spot->site.offset;
 }
 
+/* Assignments that go to one spot, and share a conditional there. */
+typedef struct {
+	Spot spot;
+	GuardedVec lines;
+} Assignments;
+
+static bool put_assignments(Rewrite *w, Assignments *pending)
+{
+	GuardedVec lines = pending->lines;
+	pending->lines = (GuardedVec){0};
+	return !lines.count || spot_put_guarded(w, &pending->spot, &lines);
+}
+
 static bool assign_in_block(Rewrite *w, const Departures *all, const Departure *departure,
-                            Snippet assignment)
+                            Snippet assignment, Assignments *pending)
 {
 	Refactoring *r = w->r;
 	const Home *home = departure->home;
@@ -168,7 +181,11 @@ static bool assign_in_block(Rewrite *w, const Departures *all, const Departure *
 	                snippet_join("$;%", assignment, layout_newline(r, spot.site))};
 	if (home->is_alone && o.last == home->holder && !layout_owns_lines(r, home->whole))
 		return rewrite(w, home->whole, snippet_join("$;", assignment));
-	return spot_put_guarded(w, &spot, &(GuardedVec){&line, 1, 0});
+	if (!site_equals(spot.site, pending->spot.site) && !put_assignments(w, pending))
+		return false;
+	pending->spot = spot;
+	vec_push(&pending->lines, line);
+	return true;
 }
 
 static bool leave_loop(Rewrite *w, const Departure *departure, Snippet assignment)
@@ -208,6 +225,7 @@ bool departures_apply(Rewrite *w, const Departures *all)
 	Departures sorted = {0};
 	vec_append(&sorted, all);
 	vec_sort(&sorted, compare_departures);
+	Assignments pending = {0};
 	vec_each (each, &sorted) {
 		Snippet assignment = leaves_assignment(each) ? assignment_of(w, each) : (Snippet){0};
 		if (w->r->status != STATUS_DONE)
@@ -215,8 +233,10 @@ bool departures_apply(Rewrite *w, const Departures *all)
 		if (each->home->parent && each->home->parent->kind == N_FOR)
 			leave_loop(w, each, assignment);
 		else if (assignment.text.length)
-			assign_in_block(w, all, each, assignment);
+			assign_in_block(w, all, each, assignment, &pending);
 	}
+	if (w->r->status != STATUS_DONE || !put_assignments(w, &pending))
+		return false;
 	vec_each (each, &sorted)
 		if (w->r->status != STATUS_DONE || !take_away(w, all, each))
 			return false;

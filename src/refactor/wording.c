@@ -4,6 +4,7 @@
  * the words that the file uses. */
 #include "refactor/wording.h"
 
+#include "refactor/comparison.h"
 #include "refactor/layout.h"
 
 #include <string.h>
@@ -36,6 +37,39 @@ static bool mentions(const LexedFile *file, const Directive *test, const Name *n
 	return false;
 }
 
+static bool leads_out_of_project(const Tree *tree, Span include)
+{
+	bool found = false;
+	vec_each (each, &tree->log.inclusions) {
+		if (!span_contains(include, each->site))
+			continue;
+		if (!each->header || file_in_project(each->header))
+			return false;
+		found = true;
+	}
+	return found;
+}
+
+/* Whether the #include may bring a definition of a name in the test. */
+static bool may_define(const Wording *w, const LexedFile *file, const Directive *include,
+                       const Directive *test)
+{
+	bool is_foreign = leads_out_of_project(w->tree, include->span);
+	UnitResultVec results = repo_results_reading(w->r->repo, w->site.file);
+	for (const Lexeme *word = operand_of(file, test); word < &file->lexemes[test->end]; word++) {
+		vec_each (result, &results) {
+			OccurrenceVec all = word->kind == T_IDENTIFIER ? unit_occurrences(*result, word->text)
+			                                               : (OccurrenceVec){0};
+			vec_each (each, &all)
+				if (each->kind >= KIND_MACRO &&
+				    (each->role == ROLE_DEFINITION || each->role == ROLE_WRITE) &&
+				    !(is_foreign && site_in_project(each->site)))
+					return true;
+		}
+	}
+	return false;
+}
+
 static bool means_the_same(const Wording *w, const LexedFile *file, const Directive *test)
 {
 	if (test->span.file != w->site.file)
@@ -46,7 +80,7 @@ static bool means_the_same(const Wording *w, const LexedFile *file, const Direct
 			continue;
 		bool names = each->kind == DIRECTIVE_DEFINE || each->kind == DIRECTIVE_UNDEF;
 		bool has_operators = test->end > test->first + 3 || test->kind == DIRECTIVE_IF;
-		if (each->kind == DIRECTIVE_INCLUDE ||
+		if ((each->kind == DIRECTIVE_INCLUDE && may_define(w, file, each, test)) ||
 		    (names && (mentions(file, test, operand_of(file, each)->text) ||
 		               (has_operators && each->kind == DIRECTIVE_UNDEF))))
 			return false;
@@ -140,7 +174,10 @@ static Term descend(Wording *w, const LexedFile *file, const Directive *branch)
 		if (each->kind != DIRECTIVE_ELSE) {
 			bool usable = means_the_same(w, file, each);
 			term.text = usable ? both_texts(rest.text, spelled_test(w, file, each, false)) : NULL;
-			rest.text = usable ? both_texts(rest.text, spelled_test(w, file, each, true)) : NULL;
+			if (cond_overlaps(term.cond,
+			                  w->given)) /* else an earlier branch at the site has taken it */
+				rest.text =
+					usable ? both_texts(rest.text, spelled_test(w, file, each, true)) : NULL;
 			rest.cond = cond_minus(rest.cond, term.cond);
 			consider(w, term);
 			consider(w, rest);
