@@ -11,7 +11,7 @@ KEYWORDS = set("auto break case char const continue default do double else enum 
                "if inline int long register return short signed sizeof static struct switch typedef "
                "union unsigned void volatile while define defined include ifdef ifndef elif endif "
                "undef main printf stdio h".split())
-TYPES = r"(?:int|char|long|short|unsigned|double|float|\w+_t|struct \w+)\b"
+TYPES = r"(?:\b(?!return|goto|else|do)[a-z]\w*|,)"
 
 Token = re.Match[str]
 
@@ -22,9 +22,12 @@ class Text:
         self.tokens = [token for token in TOKEN.finditer(text) if token[0][:2] not in ("/*", "//")]
         self.names = [token for token in self.tokens
                       if re.match(r"[A-Za-z_]", token[0]) and token[0] not in KEYWORDS]
-        declared = set(re.findall(rf"{TYPES}[ *]+(?:const )?(\w+) *[=;,[)]", text))
+        declared = set(re.findall(rf"{TYPES}[ *]+([a-z]\w*) *[=;,[)]", text))
         self.variables = [name for name in self.names if name[0] in declared]
         self.called = [name for name in self.names if text.startswith("(", name.end())]
+        tests = " ".join(re.findall(r"^ *# *(?:el)?if\w*(.*)", text, re.MULTILINE))
+        self.options = [name for name in re.findall(r"\b[A-Z]\w*", tests)
+                        if not re.search(rf"# *(define|undef) +{name}\b", text)]
 
     def line(self, offset: int) -> int:
         return self.text.count("\n", 0, offset) + 1
@@ -86,8 +89,10 @@ def new_name(text: Text, chance: random.Random) -> str:
 
 
 def renaming(text: Text, chance: random.Random) -> list[str]:
-    return (target := named(text, chance)) and [*target, chance.choice(text.names)[0],
-                                                *chance.choice([[], [], ["--together"], ["--single"]])]
+    """Not of an option, whose old name the flags of a case would still have."""
+    names = [text.target(name) for name in text.names if name[0] not in text.options]
+    return names and one(chance, names, chance.choice(text.names)[0],
+                         *chance.choice([[], [], ["--together"], ["--single"]]))
 
 
 def extraction(text: Text, chance: random.Random) -> list[str]:
@@ -142,12 +147,8 @@ def file_extraction(text: Text, chance: random.Random) -> list[str]:
 
 
 def discontinuing(text: Text, chance: random.Random) -> list[str]:
-    """Not an option that the file defines itself, which the flags of a case say nothing about."""
-    tests = " ".join(re.findall(r"^ *# *(?:el)?if\w*(.*)", text.text, re.MULTILINE))
-    options = [name for name in re.findall(r"\b[A-Z]\w*", tests)
-               if not re.search(rf"# *(define|undef) +{name}\b", text.text)]
-    return [chance.choice(["-U", "-D"]), chance.choice(options),
-            *chance.choice([[], ["--cascade"]])] if options else []
+    return [chance.choice(["-U", "-D"]), chance.choice(text.options),
+            *chance.choice([[], ["--cascade"]])] if text.options else []
 
 
 COMMANDS: dict[str, Places] = {

@@ -27,7 +27,8 @@ class Way:
 
 
 def assembly_lines(text: str) -> list[str]:
-    """With local labels numbered in order of appearance."""
+    """With local labels numbered in order of appearance, and without the line numbers of `asm`."""
+    text = re.sub(r'^# \d+ ".*\n', "", text, flags=re.MULTILINE)
     numbers: dict[str, int] = {}
     return re.sub(r"\.L[A-Z]*\d+|(?<=\w)\.\d+\b",
                   lambda label: f".{numbers.setdefault(label[0], len(numbers))}", text).splitlines()
@@ -35,6 +36,8 @@ def assembly_lines(text: str) -> list[str]:
 
 TOKENS = Way(("-E", "-P"), TOKEN.findall)
 CODE = Way(("-S", "-O0", "-Werror=implicit-function-declaration"), assembly_lines)
+# At -O0, `do { } while (0)` around a jump leaves a trace.
+TIDIED_CODE = Way(("-S", "-Og", "-Werror=implicit-function-declaration"), assembly_lines)
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 
 from .corpus import Corpus
-from .judge import CODE, Trial
+from .judge import CODE, TIDIED_CODE, Trial
 
 DEFINE = r"^[ \t]*#[ \t]*define[ \t]+(\w+)"
 
@@ -52,5 +52,5 @@ TRIALS = [
     Trial("inline-call", calls),
     Trial("inline-macro", definitions),
     Trial("extract-expression", expressions, CODE),
-    Trial("extract-statements", statements, CODE),
+    Trial("extract-statements", statements, TIDIED_CODE),
 ]

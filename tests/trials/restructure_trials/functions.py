@@ -12,7 +12,7 @@ DIRECTIVE = re.compile(r"^[ \t]*#(?:.*\\\n)*.*", re.MULTILINE)
 DECLARATION = re.compile(r"(?:const|static|register|unsigned|struct|union|volatile)\b"
                          r"|(?!return\b|goto\b|else\b|case\b|do\b)\w+[ \t]+[\w*]")
 OPERAND = r"[a-z_]\w*(?:(?:->|\.)\w+|\[\w+\])*"
-EXPRESSION = (rf"(?<=[^\w\s] )\((?!void|const|unsigned|\w+ ?\*+\))[^()\n]*[-+*&|^<>][^()\n]*\)"
+EXPRESSION = (rf"(?<=[^\w\s] )\((?!void|const|unsigned|[\w ]+\*+\))[^()\n]*[-+*&|^<>][^()\n]*\)"
               rf"|(?<=[^&] |.[(\[])(?:{OPERAND} (?:[-+*/&]|<<|>>) (?:{OPERAND}|\d+)(?=[;,)\]])"
               r"|(?!if|for|while|switch|sizeof|defined)[a-z_]\w*\([^()\n]*\)(?=[,)]))")
 

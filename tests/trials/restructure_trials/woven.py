@@ -1,8 +1,8 @@
 """Small csmith programs with conditionals woven in.
 
 csmith's own statements all stay in every configuration, as its proof that the program is defined
-rests on them. What is woven in reads its variables and feeds the checksum: statements, locals, a
-type and a macro that depend on the options A, B and C, and functions with two bodies."""
+rests on them. What is woven in reads its variables and feeds the checksum: statements, locals,
+types and a macro that depend on the options A, B and C, and functions with two bodies."""
 
 import json
 import random
@@ -50,6 +50,9 @@ def weave_function(text: str, chance: random.Random) -> str:
     own = chance.choice([*TESTS, None, None])
     lines = [head, brace, *([own, "    woven_t extra = 7;", "#endif"] if own else [])]
     scopes = [NUMBER.findall(head)]
+    if chance.random() < 0.5:
+        lines += [chance.choice(TESTS), "    uint8_t either = 200;", "#else", "    int64_t either = 900;", "#endif"]
+        scopes[0] += ["either", "either++"]
     before = "{"
     for line in body:
         code = line.strip()
