@@ -54,7 +54,8 @@ const Token *split_on_next(Parser *p)
 	return &no_token;
 }
 
-/* Whether any token that might come next gets a yes. It builds no new conditions. */
+/* Whether any token that might come next gets a yes, or is still to be read. It builds no new
+ * conditions. */
 static bool might_be_yes(Parser *p, Question question, int detail)
 {
 	Cond before = COND_FALSE;
@@ -67,9 +68,9 @@ static bool might_be_yes(Parser *p, Question question, int detail)
 		if (here != COND_FALSE && question(p, i, here, detail) != COND_FALSE)
 			return true;
 		if (here == p->cond)
-			break;
+			return false;
 	}
-	return false;
+	return true;
 }
 
 bool ask(Parser *p, Question question, int detail)
@@ -85,7 +86,9 @@ bool ask(Parser *p, Question question, int detail)
 		yes = cond_or(yes, question(p, i, here, detail));
 		left = cond_minus(left, here);
 	}
-	if (yes != COND_FALSE && yes != p->cond)
+	if (left != COND_FALSE) /* its next token is in the next segment */
+		split(p, left);
+	else if (yes != COND_FALSE && yes != p->cond)
 		split(p, yes);
 	return yes == p->cond;
 }
