@@ -300,6 +300,16 @@ static void plan_by_liveness(Extraction *e, Carried *carried)
 		carried->cond = cond_and(carried->cond, accessed(&e->accesses, carried, ANY_ACCESS));
 }
 
+/* As `path.points` does, which must not come to point into a copy of `path`. */
+static bool may_point_within(const Extraction *e)
+{
+	vec_each (path, &e->pieces)
+		if (e->is_expression &&
+		    typing_classes(e->tree, vec_last(path)) & (CLASS_ARRAY | CLASS_POINTER))
+			return true;
+	return false;
+}
+
 static bool plan_outer(Extraction *e, Carried *carried, const AccessVec *outside)
 {
 	unsigned classes = classes_of(e, carried);
@@ -314,6 +324,8 @@ static bool plan_outer(Extraction *e, Carried *carried, const AccessVec *outside
 		carried->passing = PASS_NOT;
 	else if (classes & CLASS_ARRAY)
 		carried->passing = uses_whole_array(e, carried) ? PASS_POINTER : PASS_VALUE;
+	else if (classes & CLASS_RECORD && may_point_within(e))
+		carried->passing = PASS_POINTER;
 	else if (extraction_ask(e, escapes, carried) != COND_FALSE)
 		plan_escaping(e, carried);
 	else
