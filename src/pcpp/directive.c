@@ -195,6 +195,14 @@ static bool defines_flag(const Directive *directive, const Name *name)
 	                                                              macro->body->text == name)));
 }
 
+/* A name that is defined late, as in `#ifndef HAVE_X` ... `#define HAVE_X`, may be an option. */
+static bool is_spelled_like_guard(const Name *name)
+{
+	const char *text = name->text;
+	return !string_starts(text, "HAVE_") && (text[0] == '_' || string_ends(text, "_") ||
+	                                         strcasestr(text, "_H") || strcasestr(text, "INC"));
+}
+
 static void find_guard(LexedFile *file, Directive *directive)
 {
 	bool alone;
@@ -210,7 +218,8 @@ static void find_guard(LexedFile *file, Directive *directive)
 	    directive->next->end != file->lexeme_count)
 		return;
 	for (const Directive *inner = first; inner < directive->next; inner++)
-		if (inner->parent == directive && defines_flag(inner, name))
+		if (inner->parent == directive && defines_flag(inner, name) &&
+		    (inner == first || is_spelled_like_guard(name)))
 			file->guard = directive->guard = name;
 }
 
