@@ -10,6 +10,9 @@ static void report(Session *session, const Complaint *complaint)
 	vec_push(list, complaint->diagnostic);
 	if (complaint->related.file)
 		diagnose(list, SEVERITY_NOTE, complaint->related, "the earlier one is here");
+	if (complaint->followers)
+		diagnose(list, SEVERITY_NOTE, NO_SITE, "%zu more errors then follow in %s",
+		         complaint->followers, complaint->unit->text);
 	if (!complaint->flags)
 		return;
 	const char *unit = session_path(session, complaint->unit);
@@ -27,6 +30,7 @@ static json_t *json_complaint(const Session *session, const Complaint *complaint
 	json_put(object, "related", json_site(session, complaint->related));
 	json_put(object, "unit", json_text(complaint->unit ? complaint->unit->text : NULL));
 	json_put(object, "flags", json_text(complaint->flags));
+	json_put(object, "followers", json_integer((json_int_t)complaint->followers));
 	return object;
 }
 

@@ -9,6 +9,8 @@
 
 #include <string.h>
 
+enum { FLOOD = 10 }; /* more undeclared names than this in one configuration have one cause */
+
 /* What matters here of one chunk. */
 typedef struct {
 	ProblemVec problems;
@@ -20,6 +22,9 @@ typedef struct {
 	Cond counted; /* where the compiler sees it, with no #error and no missing header in the way */
 	Cond shown;   /* the same without those, which need not be said */
 	const Name *unit;
+	size_t order;     /* among the problems of that unit */
+	size_t followers; /* that are not reported beside it */
+	bool is_left_out;
 } Found;
 
 typedef struct {
@@ -28,6 +33,7 @@ typedef struct {
 	Map digests; /* by chunk_id() */
 	Map by_key;  /* Found */
 	VEC(Found *) found;
+	size_t weighed;
 	Map live;       /* the sites of branches whose test can hold */
 	BranchVec idle; /* readings of branches whose test could not */
 } Checker;
@@ -164,7 +170,8 @@ static void weigh(Checker *checker, const UnitResult *result, const Problem *pro
 		return;
 	Cond shown = cond_given(built, cond_not(excused));
 	shown = cond_size(shown) < cond_size(built) ? shown : built;
-	keep_shortest(checker, (Found){*problem, counted, shown, result->unit->file});
+	keep_shortest(checker, (Found){*problem, counted, shown, result->unit->file, checker->weighed++,
+	                               0, false});
 }
 
 static void check_unit(Checker *checker, const UnitResult *result)
@@ -208,6 +215,59 @@ static bool is_repeat(Map *reported, const Found *found)
 	return repeat;
 }
 
+static int compare_order(const void *left, const void *right)
+{
+	size_t a = (*(Found *const *)left)->order;
+	size_t b = (*(Found *const *)right)->order;
+	return (a > b) - (a < b);
+}
+
+static bool follows_from(const Found *later, const Found *first)
+{
+	return !later->is_left_out && is_about_a_name(&later->problem) &&
+	       cond_implies(later->counted, first->shown);
+}
+
+/* The flags that show an error should not bring on a flood as well. */
+static void avoid_flood(Found **all, size_t count, Found *first)
+{
+	for (size_t i = 0; i < count; i++) {
+		Found *other = all[i];
+		if (other->unit != first->unit || other->is_left_out || other->followers ||
+		    other->problem.kind == PROBLEM_LIMIT)
+			continue;
+		Cond rest = cond_minus(other->counted, first->shown);
+		other->counted = rest == COND_FALSE ? other->counted : rest;
+		if (rest == COND_FALSE && other->order > first->order) {
+			other->is_left_out = true;
+			first->followers++;
+		}
+	}
+}
+
+/* Where an option skips an #include, all that the header declares is missing. The compiler loses
+ * its way after the first few errors there, and the first one says enough. */
+static void leave_out_floods(Found **all, size_t count)
+{
+	for (size_t i = 0; i < count; i++) {
+		Found *first = all[i];
+		if (first->is_left_out || !is_about_a_name(&first->problem))
+			continue;
+		size_t end = i + 1;
+		size_t followers = 0;
+		for (; end < count && all[end]->unit == first->unit; end++)
+			followers += follows_from(all[end], first);
+		if (followers < FLOOD)
+			continue;
+		first->followers = followers;
+		for (size_t j = i + 1; j < end; j++)
+			all[j]->is_left_out |= follows_from(all[j], first);
+	}
+	for (size_t i = 0; i < count; i++)
+		if (all[i]->followers)
+			avoid_flood(all, count, all[i]);
+}
+
 static Complaint complaint_of(const Found *found)
 {
 	const Problem *problem = &found->problem;
@@ -217,6 +277,7 @@ static Complaint complaint_of(const Found *found)
 		.kind = problem_names[problem->kind],
 		.related = problem->related,
 		.unit = found->unit,
+		.followers = found->followers,
 		.flags = pick_flags(found->counted, found->shown),
 	};
 }
@@ -315,7 +376,11 @@ ComplaintVec check_units(Repo *repo, const UnitResultVec *units)
 	Map reported = {0};
 	vec_sort(&checker.found, compare_found);
 	vec_each (found, &checker.found)
-		if (!is_repeat(&reported, *found))
+		(*found)->is_left_out = is_repeat(&reported, *found);
+	vec_sort(&checker.found, compare_order);
+	leave_out_floods(checker.found.items, checker.found.count);
+	vec_each (found, &checker.found)
+		if (!(*found)->is_left_out)
 			vec_push(&complaints, complaint_of(*found));
 	add_contradictions(&checker, &complaints);
 	vec_sort(&complaints, compare_complaints);

@@ -10,6 +10,7 @@ typedef struct {
 	Site related;          /* of a double definition: the earlier one */
 	const Name *unit;      /* that shows it */
 	const char *flags;     /* that make the compiler see it there; NULL if none were found */
+	size_t followers;      /* further errors in its configurations, which are not listed */
 } Complaint;
 
 typedef VEC(Complaint) ComplaintVec;
