@@ -10,6 +10,7 @@
 #include "refactor/excerpt.h"
 #include "refactor/layout.h"
 #include "refactor/operand.h"
+#include "refactor/rewrite.h"
 #include "refactor/target.h"
 #include "refactor/type_text.h"
 #include "refactor/typing.h"
@@ -260,6 +261,43 @@ static bool write_variable(Naming *n)
 	return excerpt_replace_statement(r, anchor->span, &lines, anchor->needs_braces);
 }
 
+/* The declarator that the expression initializes, if it uses an earlier one of its declaration. */
+static const Node *dependent_declarator(const Naming *n)
+{
+	const Node *statement = anchor_statement(&n->anchor);
+	const Node *item = path_find(&n->paths.items[0], N_INIT_DECLARATOR);
+	if (statement->kind != N_DECLARATION || !item || item->first < statement->first)
+		return NULL;
+	AccessVec declared = accesses_of(n->tree, statement);
+	AccessVec used = accesses_of(n->tree, vec_last(&n->paths.items[0]));
+	vec_each (each, &declared)
+		if (each->how & ACCESS_DECLARES && each->node->first < item->first &&
+		    accesses_to(&used, each->variable, ~0U) != COND_FALSE)
+			return item;
+	return NULL;
+}
+
+/* int a = 1, b = a + 1;    =>    int a = 1, name = a + 1, b = name; */
+static bool write_declarator(const Naming *n, const Node *item)
+{
+	Refactoring *r = n->r;
+	const Node *statement = anchor_statement(&n->anchor);
+	Span specifiers = node_span(n->tree, statement->declaration.specifiers);
+	const Token *first = &n->tree->tokens.items[item->first];
+	TypeText type = n->types.items[0].text;
+	if (n->types.count != 1 || !specifiers.file || first->context ||
+	    layout_cut_conditional(r, (Span){n->range.file, first->lexeme->offset, n->range.end}) ||
+	    !string_equals(span_text(r, specifiers), type.specifiers))
+		return cannot(n, item, item->cond,
+		              "it needs a variable of this declaration, and has another type; split the "
+		              "declaration first");
+	const char *declarator = type_text_declare(type, n->name->text) + strlen(type.specifiers);
+	return require_free_name(n, anchor_block(&n->anchor) ? anchor_block(&n->anchor) : statement) &&
+	       edit(r, span_at(n->range.file, first->lexeme->offset),
+	            snippet_join("%$, ", declarator + strspn(declarator, " "), initial_value(n))) &&
+	       edit_text(r, replaced_text(n), n->name->text);
+}
+
 static bool extract_in(Naming *n)
 {
 	vec_each (path, &n->paths)
@@ -269,7 +307,8 @@ static bool extract_in(Naming *n)
 		return false;
 	if (n->types.count == 1)
 		n->types.items[0].cond = written_cond(n);
-	return write_variable(n);
+	const Node *item = dependent_declarator(n);
+	return item ? write_declarator(n, item) : write_variable(n);
 }
 
 /* Whether the order with a call stands in the way, which a look into the headers may settle. */

@@ -382,7 +382,9 @@ Operand inlining_result(const Variant *v, const Node *value, const Type *target)
 	                   type_classes(body->tree, body->result, v->cond) != CLASS_RECORD;
 	if (!is_measured && (conversion == CHANGES_NOTHING || (conversion == CHANGES_TYPE && target)))
 		return operand;
-	return cast(operand, body->result_text);
+	operand = cast(operand, body->result_text);
+	/* `sizeof (char)x` would not parse. */
+	return is_measured ? (Operand){snippet_join("($)", operand.text), BINDS_POSTFIX} : operand;
 }
 
 /* Whether a token of the node is the name, and not as a member. */
