@@ -382,6 +382,9 @@ Cond pcpp_evaluate_text(const char *definitions, const char *expression, const c
 	TokenVec output = {0};
 	Log log = {0};
 	Pcpp *pp = pcpp_new(&store, (Reader){0});
+	pp->macros.sparse = NEW(Map);
+	pp->once.sparse = NEW(Map);
+	pp->entered.sparse = NEW(Map);
 	const LexedFile *file = lex_text(definitions);
 	pcpp_start(pp, &file, 1, &output, &log);
 	while (pcpp_next(pp))

@@ -68,6 +68,11 @@ Cond alternatives_cover(const Alternatives *list)
 
 Cell *table_add(Table *table, const Name *name)
 {
+	if (table->sparse) {
+		if (!map_get(table->sparse, map_key(name)))
+			map_put(table->sparse, map_key(name), NEW(Cell));
+		return map_get(table->sparse, map_key(name));
+	}
 	if (name->id >= table->capacity)
 		table->cells = vec_grow(table->cells, table->capacity, name->id + 4096, &table->capacity,
 		                        sizeof(Cell *));

@@ -47,6 +47,7 @@ typedef struct {
 	Cell **cells;
 	size_t capacity;
 	Slab slab;
+	Map *sparse; /* if set, in place of `cells`: for a few names among millions */
 } Table;
 
 Cell *table_add(Table *table, const Name *name);

@@ -204,9 +204,7 @@ static const Alternatives *call(Binder *b, Node *node, Cond cond, bool typed)
 	const Token *name = callee && callee->kind == N_IDENTIFIER ? token_of_node(b, callee) : NULL;
 	if (typed && !types && name && token_text(name)->text[0] == '_')
 		return built_in_call(b, token_text(name), node->call.arguments, cond);
-	/* One error is enough; and what the build's own macro makes of its arguments is not known. */
-	bool is_macro = name && (name->flags & TOKEN_MACRO_NAME ||
-	                         unless_option(token_text(name), cond) == COND_FALSE);
+	bool is_macro = name && name->flags & TOKEN_MACRO_NAME; /* one error is enough */
 	b->quiet += is_macro;
 	bind_value(b, node->call.arguments, cond);
 	b->quiet -= is_macro;

@@ -139,7 +139,8 @@ static bool is_predeclared(const Name *name)
 	return name_is(name, "true") || name_is(name, "false") || name_is(name, "nullptr");
 }
 
-Cond unless_option(const Name *name, Cond cond)
+/* Where the build defines an option, its name in C text is no undeclared one. */
+static Cond unless_option(const Name *name, Cond cond)
 {
 	Cond defined = cond_defined_if_known(name);
 	if (!cond_overlaps(cond, defined))

@@ -86,9 +86,6 @@ void annotate(Binder *b, Node *node, const Alternatives *declarations, const Alt
 void report(Binder *b, ProblemKind kind, const Token *token, Cond cond, const char *pattern,
             Site related);
 
-/* The part of `cond` in which the name is not an option that the build has defined. */
-Cond unless_option(const Name *name, Cond cond);
-
 /* Completes the occurrence from the declaration, which may be NULL, and from where the binder is.
  */
 Occurrence occurrence_of(const Binder *b, const Declaration *declaration, Cond cond, Role role,

@@ -9,7 +9,7 @@
 
 #include <string.h>
 
-enum { FLOOD = 10 }; /* more undeclared names than this in one configuration have one cause */
+enum { FLOOD = 10 }; /* this many further errors in one configuration have one cause */
 
 /* What matters here of one chunk. */
 typedef struct {
@@ -29,9 +29,11 @@ typedef struct {
 
 typedef struct {
 	Repo *repo;
+	const UnitResultVec *units;
 	Pick *nothing_defined;
-	Map digests; /* by chunk_id() */
-	Map by_key;  /* Found */
+	Map platform_atoms, platform_conds; /* what on_this_platform() has made of each */
+	Map digests;                        /* by chunk_id() */
+	Map by_key;                         /* Found */
 	VEC(Found *) found;
 	size_t weighed;
 	Map live;       /* the sites of branches whose test can hold */
@@ -138,20 +140,47 @@ static bool has_reserved_name(const char *text)
 	return false;
 }
 
-/* An option such as _WIN32 stands for another platform, which declares names of its own. */
-static Cond on_this_platform(void *nothing_defined, Atom atom)
+static bool is_called(const Checker *checker, const Name *name)
 {
-	if (!has_reserved_name(atom.name->text))
-		return cond_atom(atom);
-	return pick_holds(nothing_defined, cond_atom(atom)) ? COND_TRUE : COND_FALSE;
+	ChunkVec chunks = index_chunks_with(repo_index(checker->repo), checker->units, name);
+	vec_each (chunk, &chunks) {
+		OccurrenceVec found = {0};
+		chunk_occurrences(*chunk, name, &found);
+		vec_each (each, &found)
+			if (each->role == ROLE_CALL && each->name == name)
+				return true;
+	}
+	return false;
+}
+
+/* An option such as _WIN32 stands for another platform, which declares names of its own. One
+ * that the code calls is set by a definition with parameters, whose text is not known. */
+static Cond on_this_platform(void *context, Atom atom)
+{
+	Checker *checker = context;
+	Cond own = cond_atom(atom);
+	Cond *value = map_get(&checker->platform_atoms, (uint64_t)own);
+	if (!value) {
+		map_put(&checker->platform_atoms, (uint64_t)own, value = NEW(Cond));
+		*value = own;
+		if (has_reserved_name(atom.name->text) ||
+		    (atom.kind == ATOM_DEFINED && is_called(checker, atom.name)))
+			*value = pick_holds(checker->nothing_defined, own) ? COND_TRUE : COND_FALSE;
+	}
+	return *value;
 }
 
 static Cond as_built(Checker *checker, const UnitResult *result, const Problem *problem, Cond cond)
 {
 	cond = repo_as_built(checker->repo, result, cond);
-	return is_about_a_name(problem)
-	           ? cond_substitute(cond, on_this_platform, checker->nothing_defined)
-	           : cond;
+	if (!is_about_a_name(problem))
+		return cond;
+	Cond *known = map_get(&checker->platform_conds, (uint64_t)cond);
+	if (!known) {
+		map_put(&checker->platform_conds, (uint64_t)cond, known = NEW(Cond));
+		*known = cond_substitute(cond, on_this_platform, checker);
+	}
+	return *known;
 }
 
 /* `excused` is where something else is to blame. */
@@ -164,7 +193,7 @@ static void weigh(Checker *checker, const UnitResult *result, const Problem *pro
 	if (built == COND_FALSE)
 		return;
 	excused = as_built(checker, result, problem, excused);
-	Cond counted = repo_feasible(checker->repo, result, cond_minus(built, excused));
+	Cond counted = repo_feasible_as_built(checker->repo, result, cond_minus(built, excused));
 	counted = as_built(checker, result, problem, counted);
 	if (counted == COND_FALSE)
 		return;
@@ -179,6 +208,7 @@ static void check_unit(Checker *checker, const UnitResult *result)
 	Cond missing = COND_FALSE;
 	Cond unparsed = COND_FALSE; /* a declaration may have been lost so far */
 	ProblemVec problems = problems_of(checker, result, &missing);
+	missing = repo_as_built(checker->repo, result, missing);
 	/* A header that nothing includes may count on names that its includer would declare. */
 	bool alone = project_class(result->unit->file) == FILE_HEADER;
 	vec_each (problem, &problems) {
@@ -222,9 +252,14 @@ static int compare_order(const void *left, const void *right)
 	return (a > b) - (a < b);
 }
 
+static bool may_flood(const Problem *problem)
+{
+	return is_about_a_name(problem) || problem->kind == PROBLEM_REDEFINED;
+}
+
 static bool follows_from(const Found *later, const Found *first)
 {
-	return !later->is_left_out && is_about_a_name(&later->problem) &&
+	return !later->is_left_out && may_flood(&later->problem) &&
 	       cond_implies(later->counted, first->shown);
 }
 
@@ -245,13 +280,13 @@ static void avoid_flood(Found **all, size_t count, Found *first)
 	}
 }
 
-/* Where an option skips an #include, all that the header declares is missing. The compiler loses
- * its way after the first few errors there, and the first one says enough. */
+/* Where an option skips or repeats an #include, all that the header declares is missing or there
+ * twice. The compiler loses its way after a few errors, and the first one says enough. */
 static void leave_out_floods(Found **all, size_t count)
 {
 	for (size_t i = 0; i < count; i++) {
 		Found *first = all[i];
-		if (first->is_left_out || !is_about_a_name(&first->problem))
+		if (first->is_left_out || !may_flood(&first->problem))
 			continue;
 		size_t end = i + 1;
 		size_t followers = 0;
@@ -359,7 +394,7 @@ static int compare_complaints(const void *left, const void *right)
 ComplaintVec check_units(Repo *repo, const UnitResultVec *units)
 {
 	const char *error = NULL;
-	Checker checker = {.repo = repo, .nothing_defined = pick_parse("", &error)};
+	Checker checker = {.repo = repo, .units = units, .nothing_defined = pick_parse("", &error)};
 	ComplaintVec complaints = {0};
 	vec_each (each, units) {
 		const Name *file = (*each)->unit->file;

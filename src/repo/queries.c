@@ -161,11 +161,27 @@ static void keep_under(Map *by_name, const Name *name, const Occurrence *occurre
 	vec_push(all, *occurrence);
 }
 
+/* What a name is declared as: 1 << EntityKind for each kind. */
+typedef struct {
+	uint32_t all, internal;
+} Kinds;
+
+static void note_name(Repo *repo, const Occurrence *o)
+{
+	Kinds *kinds = map_get(&repo->kinds, map_key(o->name));
+	if (!kinds) {
+		map_put(&repo->kinds, map_key(o->name), kinds = NEW(Kinds));
+		vec_push(&repo->names, o->name);
+	}
+	uint32_t kind = occurrence_declares(o) ? 1U << o->kind : 0;
+	kinds->all |= kind;
+	kinds->internal |= o->flags & OCCURS_EXTERNAL ? 0 : kind;
+}
+
 NameVec repo_names(Repo *repo)
 {
 	if (repo->names.count)
 		return repo->names;
-	Map seen = {0};
 	Map *by_name = NEW(Map);
 	OccurrenceVec found = {0};
 	ChunkVec chunks = index_chunks_with(repo->index, repo_results(repo), NULL);
@@ -175,9 +191,8 @@ NameVec repo_names(Repo *repo)
 		chunk_occurrences(*chunk, NULL, &found);
 		by_name = (total += found.count) > KEPT_OCCURRENCE_LIMIT ? NULL : by_name;
 		vec_each (o, &found) {
-			if ((occurrence_declares(o) || o->role == ROLE_TEST) && site_in_project(o->site) &&
-			    map_add(&seen, map_key(o->name)))
-				vec_push(&repo->names, o->name);
+			if ((occurrence_declares(o) || o->role == ROLE_TEST) && site_in_project(o->site))
+				note_name(repo, o);
 			if (by_name)
 				keep_under(by_name, o->name, o);
 			if (by_name && o->piece && o->piece != o->name)
@@ -188,4 +203,16 @@ NameVec repo_names(Repo *repo)
 	repo->names.capacity = repo->names.count;
 	repo->by_name = by_name;
 	return repo->names;
+}
+
+NameVec repo_names_of_kinds(Repo *repo, uint32_t kinds, bool external_too)
+{
+	NameVec all = repo_names(repo);
+	NameVec found = {0};
+	vec_each (name, &all) {
+		const Kinds *own = map_get(&repo->kinds, map_key(*name));
+		if (kinds & (external_too ? own->all : own->internal))
+			vec_push(&found, *name);
+	}
+	return found;
 }

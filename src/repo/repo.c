@@ -2,7 +2,8 @@
 #include "repo/resolution.h"
 
 /* What limits the configurations of one unit. */
-typedef struct {
+typedef struct Limits {
+	struct Limits *as_built; /* the same with the facts put in, once that is asked for */
 	CondVec ruled_out;
 	VEC(AtomVec) atoms; /* of each of those */
 	Map facts;          /* by name, once they are needed */
@@ -150,10 +151,9 @@ static bool add_if_related(Map *names, const AtomVec *atoms)
 }
 
 /* Only what bears on the condition's own options is taken out, which keeps it short. */
-Cond repo_feasible(Repo *repo, const UnitResult *result, Cond cond)
+static Cond within_limits(const Limits *limits, Cond cond)
 {
 	enum { ROUNDS = 2, SIZE_LIMIT = 20000 };
-	const Limits *limits = limits_of(repo, result);
 	if (!limits->ruled_out.count)
 		return cond;
 	Map names = {0};
@@ -165,6 +165,11 @@ Cond repo_feasible(Repo *repo, const UnitResult *result, Cond cond)
 			if (add_if_related(&names, &limits->atoms.items[i]) && cond_size(cond) < SIZE_LIMIT)
 				cond = cond_minus(cond, limits->ruled_out.items[i]);
 	return cond;
+}
+
+Cond repo_feasible(Repo *repo, const UnitResult *result, Cond cond)
+{
+	return within_limits(limits_of(repo, result), cond);
 }
 
 Cond repo_feasible_in(Repo *repo, const Name *file, Cond cond)
@@ -203,6 +208,22 @@ Cond repo_as_built(Repo *repo, const UnitResult *result, Cond cond)
 	}
 	limits->has_facts = true;
 	return cond_substitute(cond, value_as_built, &limits->facts);
+}
+
+Cond repo_feasible_as_built(Repo *repo, const UnitResult *result, Cond cond)
+{
+	Limits *limits = limits_of(repo, result);
+	if (!limits->as_built) {
+		limits->as_built = NEW(Limits);
+		vec_each (each, &limits->ruled_out) {
+			Cond built = repo_as_built(repo, result, *each);
+			if (built != COND_FALSE) {
+				vec_push(&limits->as_built->ruled_out, built);
+				vec_push(&limits->as_built->atoms, cond_atoms(built));
+			}
+		}
+	}
+	return within_limits(limits->as_built, cond);
 }
 
 Cond repo_use_condition(const Entity *entity)

@@ -77,6 +77,10 @@ Cond repo_feasible_in(Repo *repo, const Name *file, Cond cond);
  * system headers as they are for this unit. */
 Cond repo_as_built(Repo *repo, const UnitResult *result, Cond cond);
 
+/* repo_feasible() for a result of repo_as_built(). Far quicker where config.h decides many options.
+ */
+Cond repo_feasible_as_built(Repo *repo, const UnitResult *result, Cond cond);
+
 /* Every entity of this name, by site. */
 EntityVec repo_entities(Repo *repo, const Name *name);
 
@@ -100,6 +104,9 @@ OccurrenceVec repo_unexpanded_uses(Repo *repo, const Name *name, const Entity *i
 /* The names that project files declare, define or test, in order. After this, asking for the
  * entities of any name is quick. */
 NameVec repo_names(Repo *repo);
+
+/* Those of them that are declared as one of the kinds: 1 << EntityKind for each. */
+NameVec repo_names_of_kinds(Repo *repo, uint32_t kinds, bool external_too);
 
 /* What stands in the way of knowing all the occurrences of an entity, by site. */
 DoubtVec repo_doubts(Repo *repo, const Entity *entity);

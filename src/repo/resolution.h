@@ -22,6 +22,7 @@ struct Repo {
 	Coverage *whole; /* the whole program, once it is needed */
 	Map of_c_file;   /* by file: the Coverage of the units that read it */
 	Map resolutions; /* by name, and by file for those within one file's units */
+	Map kinds;       /* of each of `names` */
 	Map *by_name;    /* after repo_names(): an OccurrenceVec for each name */
 	NameVec names;
 
