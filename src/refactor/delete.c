@@ -261,10 +261,24 @@ static void summarise(Refactoring *r, const EntityVec *deleted)
 	r->details = deleted->count ? text_string(&details) : NULL;
 }
 
+/* What a header defines is for its includers, and those of this one lie outside the project. */
+static bool is_for_outsiders(void *repo, const Entity *entity, Site site)
+{
+	if (!entity->file_scope || project_class(site.file) != FILE_HEADER)
+		return false;
+	UnitResultVec readers = repo_results_reading(repo, site.file);
+	vec_each (reader, &readers)
+		if (project_class((*reader)->unit->file) != FILE_HEADER)
+			return false;
+	return true;
+}
+
 static bool run_unused(Refactoring *r)
 {
 	UnusedQuery query = {.kinds = target_kinds(r, 1U << KIND_VARIABLE),
 	                     .exported = option_value(r, "--exported") != NULL};
+	query.spares = query.exported ? NULL : is_for_outsiders;
+	query.context = r->repo;
 	if (!query.kinds)
 		return false;
 	query.kinds &= DEFINITION_KINDS;

@@ -6,7 +6,12 @@
 
 #include <string.h>
 
-enum { SUGGESTION_LIMIT = 5, CANDIDATE_LIMIT = 30, REPORT_LIMIT = 20 };
+enum {
+	SUGGESTING_UNIT_LIMIT = 1500,
+	SUGGESTION_LIMIT = 5,
+	CANDIDATE_LIMIT = 30,
+	REPORT_LIMIT = 20
+};
 
 typedef VEC(Target) TargetVec;
 
@@ -109,13 +114,30 @@ static Target only_target(Refactoring *r, const char *argument, const TargetVec 
 	return (Target){0};
 }
 
-static void suggest_names(Refactoring *r, const Name *name)
+/* In a tree such as Linux, gathering all names takes ten times as long as a rename. */
+static NameVec names_to_suggest(Refactoring *r, const Name *file)
+{
+	if (!file)
+		return project_units(r->project)->count <= SUGGESTING_UNIT_LIMIT ? repo_names(r->repo)
+		                                                                 : (NameVec){0};
+	NameVec names = {0};
+	Map seen = {0};
+	for (const Lexeme *each = project_lexed(r->project, file)->lexemes; each->kind != T_END; each++)
+		if (each->kind == T_IDENTIFIER && map_add(&seen, map_key(each->text)))
+			vec_push(&names, each->text);
+	return names;
+}
+
+/* From `file`, if the target names one. */
+static void suggest_names(Refactoring *r, const Name *name, const Name *file)
 {
 	size_t nearest = name->length / 3 + 1;
 	NameVec found = {0};
-	NameVec names = repo_names(r->repo);
+	NameVec names = names_to_suggest(r, file);
 	vec_each (each, &names) {
 		size_t distance = string_distance((*each)->text, name->text);
+		if (!distance)
+			continue;
 		if (distance < nearest)
 			found.count = 0;
 		if (distance <= nearest) {
@@ -128,7 +150,7 @@ static void suggest_names(Refactoring *r, const Name *name)
 }
 
 /* Says what else has the name, or else which names are near it. */
-static Target no_target(Refactoring *r, const char *argument, const Name *name)
+static Target no_target(Refactoring *r, const char *argument, const Name *name, const Name *file)
 {
 	const char *kind = option_value(r, "--kind");
 	reject(r, "found no %s for '%s'", kind ? kind : "entity", argument);
@@ -138,7 +160,7 @@ static Target no_target(Refactoring *r, const char *argument, const Name *name)
 		vec_push(&namesakes, (Target){.entity = *entity});
 	list_candidates(r, &namesakes);
 	if (!namesakes.count)
-		suggest_names(r, name);
+		suggest_names(r, name, file);
 	return (Target){0};
 }
 
@@ -178,7 +200,7 @@ static Target likeliest(Refactoring *r, const char *argument, const Name *name,
 		highest = rank;
 		vec_push(&best, (Target){.entity = *entity});
 	}
-	return best.count ? only_target(r, argument, &best) : no_target(r, argument, name);
+	return best.count ? only_target(r, argument, &best) : no_target(r, argument, name, NULL);
 }
 
 /* Adds the sites of a type's members to a set, and those of its anonymous members' members. */
@@ -321,7 +343,7 @@ static Target target_at_site(Refactoring *r, const char *argument, Site site, ui
 	if (targets.count)
 		return only_target(r, argument, &targets);
 	if (lexeme->kind == T_IDENTIFIER && lexeme->offset <= site.offset)
-		return no_target(r, argument, lexeme->text);
+		return no_target(r, argument, lexeme->text, site.file);
 	reject(r, "there is no name at %s", argument);
 	vec_last(r->diagnostics).site = site;
 	return (Target){0};
@@ -367,7 +389,8 @@ static Target target_on_line(Refactoring *r, const char *argument, Span line, co
 			if (entity_has_kind(*entity, kinds) &&
 			    (span_contains(line, occurrence->site) || span_contains(line, occurrence->call)))
 				add_target(&targets, *entity, occurrence->site);
-	return targets.count ? only_target(r, argument, &targets) : no_target(r, argument, name);
+	return targets.count ? only_target(r, argument, &targets)
+	                     : no_target(r, argument, name, line.file);
 }
 
 Target target_of(Refactoring *r, const char *argument)

@@ -130,7 +130,8 @@ EntityVec unused_candidates(Refactoring *r, const UnusedQuery *query)
 	if (query->file && !query->names)
 		return entities_of_file(r, query);
 	EntityVec found = {0};
-	NameVec names = query->names ? *query->names : repo_names(r->repo);
+	NameVec names =
+		query->names ? *query->names : repo_names_of_kinds(r->repo, query->kinds, query->exported);
 	vec_each (name, &names) {
 		EntityVec entities = repo_entities(r->repo, *name);
 		vec_each (entity, &entities)
