@@ -218,6 +218,17 @@ static Span replaced_text(const Naming *n)
 	return node_spelling(n->tree, vec_last(&path), &span) ? span : n->range;
 }
 
+static bool is_assignable(const Naming *n)
+{
+	vec_each (path, &n->paths) {
+		const Alternatives *types = typing_of_value(n->tree, vec_last(path), n->cond);
+		alternatives_each (each, types)
+			if (!type_is_assignable(n->tree, each->item, each->cond))
+				return false;
+	}
+	return true;
+}
+
 static bool write_variable(Naming *n)
 {
 	Refactoring *r = n->r;
@@ -227,6 +238,9 @@ static bool write_variable(Naming *n)
 	bool declares_above =
 		!anchor->needs_braces &&
 		(anchor->follows_label || (anchor->follows_code && dialect_is_c89(r, n->tree, site.file)));
+	if (declares_above && !is_assignable(n))
+		return cannot(n, vec_last(&n->paths.items[0]), n->cond,
+		              "no declaration may stand here, and its type cannot be assigned");
 	if (!require_free_name(n, anchor->needs_braces   ? anchor_statement(anchor)
 	                          : anchor_block(anchor) ? anchor_block(anchor)
 	                                                 : n->paths.items[0].items[0]))

@@ -189,6 +189,14 @@ static unsigned qualifiers_of(const Extraction *e, const Carried *carried)
 	return qualifiers;
 }
 
+static bool is_assignable(const Extraction *e, const Carried *carried)
+{
+	vec_each (each, &carried->declarations)
+		if (type_has_const_member(e->tree, (*each)->type, carried->cond))
+			return false;
+	return !(qualifiers_of(e, carried) & QUALIFIER_CONST);
+}
+
 static bool is_automatic(const Carried *carried)
 {
 	vec_each (each, &carried->declarations)
@@ -444,7 +452,8 @@ static bool may_be_returned(const Extraction *e, const Carried *carried)
 	unsigned classes = classes_of(e, carried);
 	bool is_changed_record = classes & CLASS_RECORD && carried->is_input;
 	return carried->is_output && carried->cond == e->cond && carried->types.count == 1 &&
-	       !is_changed_record && !(classes & CLASS_VA_LIST);
+	       !is_changed_record && !(classes & CLASS_VA_LIST) &&
+	       (carried->is_born || is_assignable(e, carried));
 }
 
 /* One that a macro spells or that is born in the range gains most from being the result. */
@@ -459,7 +468,7 @@ static void choose_result(Extraction *e)
 			continue;
 		int gain = 1 + !carried->is_input +
 		           2 * (carried->is_born || extraction_dereference(&trial, carried)) +
-		           (qualifiers_of(e, carried) & QUALIFIER_CONST ? 4 : 0);
+		           (is_assignable(e, carried) ? 0 : 4);
 		e->returned = gain > best ? carried : e->returned;
 		best = gain > best ? gain : best;
 	}
@@ -485,7 +494,7 @@ static bool settle_pointer(Extraction *e, Carried *carried)
 		return extraction_refuse(e, hidden ? hidden : carried->declared, carried->cond,
 		                         "'%s' would have to be copied back at each jump out of the range",
 		                         name);
-	if (carried->is_born && carried != e->returned && qualifiers_of(e, carried) & QUALIFIER_CONST)
+	if (carried->is_born && carried != e->returned && !is_assignable(e, carried))
 		return must_stay(e, carried, carried->declared, carried->cond,
 		                 "is const, and only one value can be returned");
 	return true;

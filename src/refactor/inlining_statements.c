@@ -589,6 +589,9 @@ bool inlining_expand(Variant *v, const Anchor *anchor, bool keeps_statement)
 	bool is_tight = anchor->follows_label ||
 	                (is_c89 && (anchor->follows_code || (is_declaration && contents.acts)));
 	choose_sink(&x, contents, is_tight, keeps_statement);
+	if (x.sink == SINK_VARIABLE && !type_is_assignable(x.body->tree, x.body->result, v->cond))
+		return inlining_refuse(v, vec_last(&v->path),
+		                       "its result needs a variable, and its type cannot be assigned");
 	if (x.sink == SINK_VARIABLE && !v->is_consumed &&
 	    !declare_result(&x, is_tight && !is_declaration))
 		return false;

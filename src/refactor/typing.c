@@ -153,6 +153,29 @@ unsigned type_qualifiers(const Tree *tree, const Type *type, Cond cond)
 	return qualifiers;
 }
 
+bool type_has_const_member(const Tree *tree, const Type *type, Cond cond)
+{
+	const Alternatives *types = tree_resolve(tree, type, cond);
+	alternatives_each (resolved, types) {
+		const Type *own = resolved->item;
+		const Alternatives *members =
+			own->kind == TYPE_RECORD ? tree_members(tree, own, resolved->cond) : NULL;
+		alternatives_each (each, members) {
+			const Type *member = ((const Declaration *)each->item)->type;
+			if (type_qualifiers(tree, member, each->cond) & QUALIFIER_CONST ||
+			    type_has_const_member(tree, member, each->cond))
+				return true;
+		}
+	}
+	return false;
+}
+
+bool type_is_assignable(const Tree *tree, const Type *type, Cond cond)
+{
+	return !(type_qualifiers(tree, with_qualifiers(tree, type, 0), cond) & QUALIFIER_CONST) &&
+	       !type_has_const_member(tree, type, cond);
+}
+
 static bool all_pairs(const Tree *tree, const Type *a, const Type *b, Cond cond,
                       bool (*test)(const Tree *tree, const Type *a, const Type *b, Cond cond))
 {

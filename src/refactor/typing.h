@@ -23,6 +23,11 @@ unsigned type_classes(const Tree *tree, const Type *type, Cond cond);
 /* The QUALIFIER_ bits that it has anywhere in `cond`, through typedefs and arrays. */
 unsigned type_qualifiers(const Tree *tree, const Type *type, Cond cond);
 
+bool type_has_const_member(const Tree *tree, const Type *type, Cond cond);
+
+/* Once a const that is written before it is left out: no typedef or member brings another. */
+bool type_is_assignable(const Tree *tree, const Type *type, Cond cond);
+
 /* Whether they are one type throughout `cond`, leaving their outermost qualifiers aside. Array
  * sizes and parameters are not compared. */
 bool type_same(const Tree *tree, const Type *a, const Type *b, Cond cond);

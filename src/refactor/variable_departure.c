@@ -46,23 +46,6 @@ unsigned departure_comments(const Departures *all, const Departure *departure)
 	return leaves_assignment(departure) ? WITH_COMMENT_AFTER : WITH_COMMENTS;
 }
 
-static bool has_const_member(const Tree *tree, const Type *type, Cond cond)
-{
-	const Alternatives *types = tree_resolve(tree, type, cond);
-	alternatives_each (resolved, types) {
-		const Type *own = resolved->item;
-		const Alternatives *members =
-			own->kind == TYPE_RECORD ? tree_members(tree, own, resolved->cond) : NULL;
-		alternatives_each (each, members) {
-			const Type *member = ((const Declaration *)each->item)->type;
-			if (type_qualifiers(tree, member, each->cond) & QUALIFIER_CONST ||
-			    has_const_member(tree, member, each->cond))
-				return true;
-		}
-	}
-	return false;
-}
-
 /* "target = value", without its semicolon. Refuses, and gives no text, if there can be none. */
 static Snippet assignment_of(Rewrite *w, const Departure *departure)
 {
@@ -77,7 +60,7 @@ static Snippet assignment_of(Rewrite *w, const Departure *departure)
 	                                           "")
 	                       : "";
 	if (type_classes(home->tree, type, home->cond) & CLASS_ARRAY ||
-	    has_const_member(home->tree, type, home->cond) || !cast ||
+	    type_has_const_member(home->tree, type, home->cond) || !cast ||
 	    (has_braces && (home->initializer->kind != N_BRACES ||
 	                    dialect_is_c89(r, home->tree, home->whole.file)))) {
 		refuse(r, span_site(home->value), home->cond,
