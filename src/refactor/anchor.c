@@ -430,6 +430,15 @@ typedef struct {
 	Obstacle found;
 } Ties;
 
+static bool has_pack_pragma(const Tree *tree)
+{
+	vec_each (token, &tree->tokens)
+		if (token->kind == T_PRAGMA && !(token->lexeme->flags & LEXEME_SYSTEM) &&
+		    strstr(token_text(token)->text, "pack"))
+			return true;
+	return false;
+}
+
 static bool find_tie(void *context, const Node *node)
 {
 	static const char *const frame_words[] = {"alloca",     "setjmp",          "vfork",
@@ -442,6 +451,10 @@ static bool find_tie(void *context, const Node *node)
 			ties->found =
 				(Obstacle){node->call.callee, node->cond,
 			               "this call acts on the function that it stands in", false, false};
+	if (node->kind == N_RECORD && node->record.members && has_pack_pragma(ties->tree))
+		ties->found = (Obstacle){node, node->cond,
+		                         "#pragma pack may lay this out in another way at the new place",
+		                         false, false};
 	if (node->kind != N_IDENTIFIER)
 		return true;
 	const Lexeme *word = ties->tree->tokens.items[node->token].lexeme;

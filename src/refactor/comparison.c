@@ -148,6 +148,15 @@ void comparison_load(Comparison *c)
 		learn_renamed_macros(c);
 }
 
+const UnitResult *comparison_reader(const Comparison *c, const Name *file)
+{
+	vec_each (each, &c->before->dependencies)
+		if (each->file == file)
+			return c->before;
+	UnitResultVec readers = repo_results_reading(c->r->repo, file);
+	return readers.count ? readers.items[0] : c->before;
+}
+
 bool comparison_rebinds(const Comparison *c, Site before)
 {
 	vec_each (span, &c->r->rebinds)

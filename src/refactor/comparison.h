@@ -46,6 +46,9 @@ OccurrenceVec comparison_at(const Comparison *c, Site site);
 /* Whether `after` is the token `before`, as it was or renamed, given that it has its place. */
 bool comparison_same_token(const Comparison *c, const Occurrence *before, const Occurrence *after);
 
+/* The unit at hand as it was, if it reads the file; else one that does. */
+const UnitResult *comparison_reader(const Comparison *c, const Name *file);
+
 bool comparison_rebinds(const Comparison *c, Site before);
 
 /* Whether the byte has stayed in its place, as opposed to being new or a copy. */
@@ -63,8 +66,9 @@ Site patch_place(const Patch *patch, Site after);
 /* True once for each site, and only so often in all, so that one cause gives few messages. */
 bool comparison_may_report(Comparison *c, Site before);
 
-/* The three checks. Each refuses what it finds in the unit at hand. */
+/* The checks. Each refuses what it finds in the unit at hand. */
 void compare_entities(Comparison *c);
+void compare_branches(Comparison *c);
 void compare_bindings(Comparison *c);
 void compare_problems(Comparison *c);
 

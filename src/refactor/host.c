@@ -107,6 +107,21 @@ static bool add_record(Host *host, const Declaration *member)
 	return true;
 }
 
+/* Two units may each define the struct, and pass it between them. */
+static void warn_of_twins(const Host *host, const Declaration *member)
+{
+	Refactoring *r = host->variable->r;
+	EntityVec namesakes =
+		member->name && member->owner ? repo_entities(r->repo, member->name) : (EntityVec){0};
+	vec_each (each, &namesakes)
+		if ((*each)->kind == KIND_FIELD && (*each)->owner == member->owner &&
+		    site_in_project((*each)->site) && (*each)->site.file != member->site.file &&
+		    !entity_first_at(*each, member->site))
+			warn(r, (*each)->site, COND_TRUE,
+			     "this '%s' stays as it is, and will differ from the one that changes",
+			     member->owner->text);
+}
+
 static bool find_records(Host *host)
 {
 	const Variable *v = host->variable;
@@ -121,6 +136,8 @@ static bool find_records(Host *host)
 				              "the struct has a member '%s' already", v->name);
 			if (!add_record(host, member))
 				return false;
+			if (each == members->items && type == types->items)
+				warn_of_twins(host, member);
 		}
 	}
 	return host->records.count ||

@@ -19,6 +19,7 @@ typedef struct {
 } Option;
 
 typedef VEC(Option) OptionVec;
+typedef VEC(Site) SiteList;
 typedef struct Refactoring Refactoring;
 
 /* What the first argument is, so that an editor can offer the refactoring there. */
@@ -43,6 +44,13 @@ typedef enum {
 	CHECK_NOTHING,  /* the command has proved it by itself */
 } Check;
 
+/* An #if or #elif line, and where among the configurations `given` of a unit it is to hold. */
+typedef struct {
+	const char *line;
+	const Name *unit;
+	Cond wanted, given;
+} NewTest;
+
 struct Refactoring {
 	Repo *repo;
 	Project *project;
@@ -56,7 +64,9 @@ struct Refactoring {
 	const char *details; /* its body, or NULL */
 	Check check;
 	VEC(Span) rebinds; /* text, as it was, whose names are meant to bind otherwise afterwards */
-	EntityVec ties;    /* on a refusal that --together would lift: the tied entities */
+	Map quoted; /* SiteList, by name: where the words of types that are written anew come from */
+	VEC(NewTest) new_tests;
+	EntityVec ties; /* on a refusal that --together would lift: the tied entities */
 };
 
 /* The table, by name, up to a NULL. */

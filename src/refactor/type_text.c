@@ -89,6 +89,25 @@ static const char *basic_words(const Type *type)
 	return text.bytes;
 }
 
+/* Lets the check of bindings see that the name means the same in the new text. */
+static void quote(Refactoring *r, const Name *name, Site site)
+{
+	SiteList *sites = map_get(&r->quoted, map_key(name));
+	if (!sites)
+		map_put(&r->quoted, map_key(name), sites = NEW(SiteList));
+	vec_each (known, sites)
+		if (site_equals(*known, site))
+			return;
+	vec_push(sites, site);
+}
+
+static void quote_declarations(Refactoring *r, const Tree *tree, const Name *name)
+{
+	const Alternatives *declarations = tree_lookup(tree, name);
+	alternatives_each (each, declarations)
+		quote(r, name, ((const Declaration *)each->item)->site);
+}
+
 /* After `#define uLong z_uLong`, the user writes uLong for the type that is declared as z_uLong. */
 static const Name *written_name(Refactoring *r, const Tree *tree, const Type *type)
 {
@@ -97,8 +116,10 @@ static const Name *written_name(Refactoring *r, const Tree *tree, const Type *ty
 	alternatives_each (each, declarations) {
 		Site site = ((const Declaration *)each->item)->site;
 		const Macro *macro = site_in_project(site) ? macro_around(r, site) : NULL;
-		if (macro && !macro->function_like && macro->body_count == 1)
+		if (macro && !macro->function_like && macro->body_count == 1) {
+			quote(r, macro->name->text, lexeme_site(macro->name));
 			return macro->name->text;
+		}
 	}
 	return type->name;
 }
@@ -112,7 +133,10 @@ static TypeText text_of_type(Refactoring *r, const Tree *tree, const Type *type)
 		text.before = string_format("%s%s", text.before, qualifier_words(type->qualifiers));
 		return text;
 	}
-	const char *words = type->name ? written_name(r, tree, type)->text : NULL;
+	const Name *name = type->name ? written_name(r, tree, type) : NULL;
+	if (type->kind == TYPE_TYPEDEF && !type->base)
+		quote_declarations(r, tree, name);
+	const char *words = name ? name->text : NULL;
 	if (type->kind == TYPE_BASIC)
 		words = basic_words(type);
 	if (!words)
@@ -133,6 +157,8 @@ static const char *words_of(Refactoring *r, Span span)
 	     each->kind != T_END && each->offset < span.end; each++) {
 		if (each->flags & LEXEME_DIRECTIVE)
 			return NULL;
+		if (each->kind == T_IDENTIFIER)
+			quote(r, each->text, lexeme_site(each));
 		text_format(&text, "%s%s", text.length && each->flags & LEXEME_SPACE ? " " : "",
 		            each->text->text);
 	}

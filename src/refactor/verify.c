@@ -1,4 +1,4 @@
-/* The check of bindings, unit by unit. Its three parts run from cause to effect, and the first
+/* The check of bindings, unit by unit. Its parts run from cause to effect, and the first
  * that finds something ends it: a collision also shows as captures, and those as errors. */
 #include "refactor/verify.h"
 
@@ -46,6 +46,8 @@ static void compare_unit(Comparison *c)
 	compare_entities(c);
 	if (c->r->status == STATUS_DONE)
 		compare_bindings(c);
+	if (c->r->status == STATUS_DONE && !c->names)
+		compare_branches(c);
 	if (c->r->status == STATUS_DONE)
 		compare_problems(c);
 }

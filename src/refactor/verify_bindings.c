@@ -166,35 +166,73 @@ static void compare_guess(Comparison *c, const Occurrence *after, Site origin)
 		     site_text(c->r, declared.items[0].site));
 }
 
-static void compare_occurrence(Comparison *c, const Occurrence *after)
+/* A copy may come from text that has not changed, or from another unit. */
+static OccurrenceVec originals_of_copy(const Comparison *c, const Occurrence *after, Site origin,
+                                       Site source)
 {
-	Site origin = patch_origin(&c->r->patch, after->site);
-	if (origin.file && after->certainty == GUESSED && after->declaration.file)
-		compare_guess(c, after, origin);
-	if (!origin.file || after->certainty == GUESSED || after->flags & OCCURS_STRINGIFIED)
-		return;
-	OccurrenceVec there = comparison_at(c, origin);
-	if (!there.count && swallows_word(c, after))
-		report(c, origin, NULL, after, after->cond);
+	OccurrenceVec all = unit_occurrences(comparison_reader(c, source.file), after->name);
+	OccurrenceVec found = {0};
+	vec_each (each, &all)
+		if (site_equals(each->site, origin))
+			vec_push(&found, *each);
+	return found;
+}
 
-	/* A macro's body means something else at each call. */
-	Site call = after->call.file ? patch_origin(&c->r->patch, after->call) : NO_SITE;
-	bool same_call = false;
-	vec_each (before, &there)
-		same_call |= site_equals(before->call, call) && (call.file || !after->call.file);
-	if (!same_call && after->call.file && after->flags & OCCURS_IN_BODY &&
-	    comparison_stayed(c, after->site))
-		return;
+static bool defines_tag_at(const OccurrenceVec *all, Site site)
+{
+	vec_each (each, all)
+		if (each->kind == KIND_TAG && each->role == ROLE_DEFINITION &&
+		    site_equals(each->site, site))
+			return true;
+	return false;
+}
 
+/* A tag of file scope is bound by its name, which another unit may give to another type. */
+static void compare_tag(Comparison *c, const Occurrence *after, Site origin, Site source)
+{
+	if (after->kind != KIND_TAG || !(after->flags & OCCURS_FILE_SCOPE))
+		return;
+	OccurrenceVec theirs = unit_occurrences(comparison_reader(c, source.file), after->name);
+	OccurrenceVec ours = unit_occurrences(c->before, after->name);
+	vec_each (each, &theirs) {
+		if (each->kind != KIND_TAG || each->role != ROLE_DEFINITION ||
+		    !(each->flags & OCCURS_FILE_SCOPE) || defines_tag_at(&ours, each->site))
+			continue;
+		Cond cond = comparison_feasible(c, cond_and(each->cond, after->cond));
+		if (cond != COND_FALSE && comparison_may_report(c, origin))
+			refuse(c->r, origin, cond, "'%s' here would no longer mean the tag at %s",
+			       after->name->text, site_text(c->r, each->site));
+	}
+}
+
+/* What an occurrence from afterwards is held against. */
+typedef struct {
+	OccurrenceVec occurrences;
+	Site site, call;
+	/* A macro's body means something else at each call. Calls in one segment that bind a name alike
+	 * are recorded as the first of them. */
+	enum { ANY_CALL, THIS_CALL, THIS_OR_EARLIER_CALL } calls;
+} Original;
+
+static bool is_of_call(const Original *original, const Occurrence *before)
+{
+	if (original->calls == THIS_OR_EARLIER_CALL)
+		return before->call.file == original->call.file &&
+		       before->call.offset <= original->call.offset;
+	return original->calls == ANY_CALL || site_equals(before->call, original->call);
+}
+
+static void compare_with(Comparison *c, const Occurrence *after, const Original *original)
+{
 	Cond same = COND_FALSE;
 	Cond different = COND_FALSE;
 	Cond bound = COND_FALSE;
 	const Occurrence *witness = NULL;
-	vec_each (before, &there)
-		if (is_bound(before) && (!same_call || site_equals(before->call, call)))
+	vec_each (before, &original->occurrences)
+		if (is_bound(before) && is_of_call(original, before))
 			bound = cond_or(bound, comparison_cond(c, before->cond));
-	vec_each (before, &there) {
-		if ((same_call && !site_equals(before->call, call)) || before->certainty == GUESSED ||
+	vec_each (before, &original->occurrences) {
+		if (!is_of_call(original, before) || before->certainty == GUESSED ||
 		    !comparison_same_token(c, before, after))
 			continue;
 		Cond cond = cond_and(comparison_cond(c, before->cond), after->cond);
@@ -209,8 +247,63 @@ static void compare_occurrence(Comparison *c, const Occurrence *after)
 		}
 	}
 	different = cond_minus(different, same);
-	if (different != COND_FALSE && !comparison_rebinds(c, origin) && !comparison_rebinds(c, call))
-		report(c, origin, witness, after, different);
+	if (different != COND_FALSE && !comparison_rebinds(c, original->site) &&
+	    !comparison_rebinds(c, original->call))
+		report(c, original->site, witness, after, different);
+}
+
+/* A word of a type that is written anew must mean what it does in the text that it was taken from.
+ */
+static void compare_quoted(Comparison *c, const Occurrence *after)
+{
+	const SiteList *sites = map_get(&c->r->quoted, map_key(after->name));
+	if (!sites || occurrence_declares(after))
+		return;
+	Original original = {.site = patch_place(&c->r->patch, after->site)};
+	vec_each (site, sites) {
+		OccurrenceVec more = originals_of_copy(c, after, *site, *site);
+		vec_each (
+			each,
+			&more) /* `list` may also be the new text's word for a variable of `struct list` */
+			if ((each->kind == KIND_TAG) == (after->kind == KIND_TAG) || each->kind == KIND_MACRO ||
+			    after->kind == KIND_MACRO)
+				vec_push(&original.occurrences, *each);
+		compare_tag(c, after, original.site, *site);
+	}
+	compare_with(c, after, &original);
+}
+
+static void compare_occurrence(Comparison *c, const Occurrence *after)
+{
+	Site origin = patch_origin(&c->r->patch, after->site);
+	if (origin.file && after->certainty == GUESSED && after->declaration.file)
+		compare_guess(c, after, origin);
+	if (after->certainty == GUESSED || after->flags & OCCURS_STRINGIFIED)
+		return;
+	if (!origin.file) {
+		compare_quoted(c, after);
+		return;
+	}
+	Site call = after->call.file ? patch_origin(&c->r->patch, after->call) : NO_SITE;
+	bool is_in_body =
+		after->call.file && after->flags & OCCURS_IN_BODY && comparison_stayed(c, after->site);
+	Site source = is_in_body ? call : origin;
+	bool is_copy =
+		!c->names && source.file && !comparison_stayed(c, is_in_body ? after->call : after->site);
+	Original original = {comparison_at(c, origin), origin, call,
+	                     is_in_body ? THIS_OR_EARLIER_CALL : ANY_CALL};
+	if (is_copy && (is_in_body || !original.occurrences.count))
+		original.occurrences = originals_of_copy(c, after, origin, source);
+	if (is_copy)
+		compare_tag(c, after, origin, source);
+	if (!original.occurrences.count && swallows_word(c, after))
+		report(c, origin, NULL, after, after->cond);
+
+	vec_each (before, &original.occurrences)
+		if (site_equals(before->call, call) && (call.file || !after->call.file))
+			original.calls = THIS_CALL;
+	if (original.calls != THIS_OR_EARLIER_CALL || is_copy)
+		compare_with(c, after, &original);
 }
 
 void compare_bindings(Comparison *c)

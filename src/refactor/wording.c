@@ -187,7 +187,7 @@ static Term descend(Wording *w, const LexedFile *file, const Directive *branch)
 	return own;
 }
 
-static const char *line_for(const Wording *w, const char *test, bool continues)
+static const char *spelled_line(const Wording *w, const char *test, bool continues)
 {
 	const LexedFile *words = lex_text(test);
 	const Lexeme *word = words->lexemes + (words->lexemes->kind == T_BANG);
@@ -197,6 +197,13 @@ static const char *line_for(const Wording *w, const char *test, bool continues)
 		return layout_directive(w->r, w->site, continues ? "elif" : "if", test);
 	return layout_directive(w->r, w->site, word == words->lexemes ? "ifdef" : "ifndef",
 	                        word[2].text->text);
+}
+
+static const char *line_for(const Wording *w, const char *test, bool continues)
+{
+	const char *line = spelled_line(w, test, continues);
+	vec_push(&w->r->new_tests, (NewTest){line, w->tree->unit->file, w->wanted, w->given});
+	return line;
 }
 
 const char *wording_if(Refactoring *r, const Tree *tree, Site site, Cond wanted, Cond given,

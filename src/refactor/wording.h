@@ -4,8 +4,6 @@
 
 #include "refactor/syntax.h"
 
-typedef VEC(Site) SiteList;
-
 /* The configurations in which text that is put before `site` is compiled, even before a directive.
  */
 Cond cond_before(Refactoring *r, const Tree *tree, Site site);
