@@ -3,6 +3,7 @@
  * else that a pointer leads to is just "memory". */
 #include "refactor/access.h"
 
+#include "refactor/operand.h"
 #include "refactor/typing.h"
 
 #include <string.h>
@@ -332,15 +333,27 @@ const Name *call_name(const Tree *tree, const Node *call)
 	return token_text(&tree->tokens.items[callee->token]);
 }
 
-/* `list` has a space before and after each word. */
-static bool is_listed(const Name *name, const char *list)
+/* Whether it calls one of these functions of the library or the compiler, and not a namesake that
+ * the project declares. `list` has a space before and after each word. */
+static bool calls_one_of(const Tree *tree, const Node *call, const char *list)
 {
-	const char *word =
+	const Name *name = call_name(tree, call);
+	if (!name)
+		return false;
+	const Node *callee = call->call.callee;
+	while (callee->kind == N_PARENTHESES)
+		callee = callee->parentheses.value;
+	const Declaration *declaration = node_declaration(callee);
+	if (declaration && site_in_project(declaration->site))
+		return false;
+	const char *bare =
 		name->text + (string_starts(name->text, "__builtin_") ? strlen("__builtin_") : 0);
-	return strstr(list, string_format(" %s ", word)) != NULL;
+	return strstr(list, string_format(" %s ", name->text)) ||
+	       strstr(list, string_format(" %s ", bare));
 }
 
-static const char computing[] = " abs labs llabs fabs fabsf expect constant_p popcount clz ctz ";
+static const char computing[] = " abs labs llabs fabs fabsf __builtin_expect __builtin_constant_p "
+								"__builtin_popcount __builtin_clz __builtin_ctz ";
 static const char reading[] = " strlen strnlen strcmp strncmp memcmp strspn strcspn ";
 static const char copying[] =
 	" printf fprintf sprintf snprintf vprintf vfprintf vsprintf vsnprintf scanf fscanf sscanf puts "
@@ -349,8 +362,7 @@ static const char copying[] =
 
 bool call_keeps_nothing(const Tree *tree, const Node *call)
 {
-	const Name *name = call_name(tree, call);
-	return name && (is_listed(name, reading) || is_listed(name, copying));
+	return calls_one_of(tree, call, reading) || calls_one_of(tree, call, copying);
 }
 
 typedef struct {
@@ -371,10 +383,10 @@ static void summarise(Summary *summary, Access access)
 	bool is_followed = access.how & ACCESS_CALL && summary->entered.count < CALLEE_LIMIT;
 	const Name *name = is_followed ? call_name(summary->tree, access.node) : NULL;
 	Cond unknown = cond_and(summary->call->cond, access.cond);
-	if (name && (is_listed(name, computing) ||
+	if (name && (calls_one_of(summary->tree, access.node, computing) ||
 	             !map_add(&summary->entered, (uint64_t)name->id << 32 | (uint32_t)access.cond)))
 		return;
-	if (name && is_listed(name, reading))
+	if (name && calls_one_of(summary->tree, access.node, reading))
 		access.how = ACCESS_READ;
 	for (size_t i = 0; name && i < summary->tree->items.count; i++) {
 		const Node *item = summary->tree->items.items[i];
