@@ -214,27 +214,32 @@ static bool is_known(Refactoring *r, const Renaming *renaming)
 	       repo_knows_name(r->repo, renaming->entity->site.file, name);
 }
 
-/* A name that none of these units has cannot be captured, so there is then nothing to compare. */
+/* A name that none of its units has cannot be captured, and only a paste can do more than the plan
+ * foresees. So only the units with the tokens of other names, or of pastes, are compared. */
 static bool verify(RenamePlan *plan)
 {
 	Refactoring *r = plan->r;
 	NameVec names = {0};
-	bool is_needed = plan->has_pastes || option_value(r, "--single");
+	NameVec files = {0};
 	Map wanted = {0};
 	vec_each (each, &plan->renamings) {
 		const Renaming *renaming = *each;
 		if (renaming->entity->kind == KIND_MACRO_PARAMETER)
 			continue;
 		const Name *taken_by = map_get(&wanted, map_key(renaming->name));
-		is_needed |= (taken_by && taken_by != renaming->entity->name) || is_known(r, renaming);
+		bool is_open = option_value(r, "--single") ||
+		               (taken_by && taken_by != renaming->entity->name) || is_known(r, renaming);
+		vec_each (o, &renaming->occurrences)
+			if ((is_open || o->piece) && map_get(&plan->by_site, site_key(o->site)))
+				names_add(&files, o->site.file);
+		for (size_t i = 0; is_open && i < r->rebinds.count; i++)
+			names_add(&files, r->rebinds.items[i].file);
 		map_put(&wanted, map_key(renaming->name), renaming->entity->name);
 		names_add(&names, renaming->entity->name);
 		names_add(&names, renaming->name);
 	}
 	r->check = CHECK_NOTHING;
-	if (!is_needed)
-		return true;
-	UnitResultVec units = affected_units(r);
+	UnitResultVec units = units_reading(r, &files);
 	return verify_bindings(r, &units, &names);
 }
 

@@ -24,7 +24,7 @@ typedef struct {
 	Map by_entity;
 	VEC(Respelling) respellings;
 	Map by_site; /* the new text */
-	bool has_pastes;
+
 } RenamePlan;
 
 Renaming *plan_add(RenamePlan *plan, const Entity *entity, const Name *name);

@@ -114,7 +114,7 @@ static bool respell_all(RenamePlan *plan, const Renaming *renaming)
 		if (!occurrence->piece && occurrence->length && !respell(plan, occurrence, renaming->name))
 			return false;
 	vec_each (occurrence, &renaming->occurrences) {
-		plan->has_pastes |= occurrence->piece != NULL;
+
 		if (!occurrence->length)
 			return refuse(plan->r, occurrence->site, occurrence->cond,
 			              "'%s' is named by a string that no one token spells",

@@ -4,19 +4,26 @@
 
 #include "refactor/comparison.h"
 
-UnitResultVec affected_units(Refactoring *r)
+UnitResultVec units_reading(Refactoring *r, const NameVec *files)
 {
 	UnitResultVec units = {0};
 	Map seen = {0};
-	vec_each (change, &r->patch.files) {
-		if (!(*change)->before)
-			continue;
-		UnitResultVec readers = repo_results_reading(r->repo, (*change)->file);
+	vec_each (file, files) {
+		UnitResultVec readers = repo_results_reading(r->repo, *file);
 		vec_each (reader, &readers)
 			if (map_add(&seen, map_key((*reader)->unit)))
 				vec_push(&units, *reader);
 	}
 	return units;
+}
+
+UnitResultVec affected_units(Refactoring *r)
+{
+	NameVec files = {0};
+	vec_each (change, &r->patch.files)
+		if ((*change)->before)
+			vec_push(&files, (*change)->file);
+	return units_reading(r, &files);
 }
 
 UnitResultVec comparable_units(Refactoring *r, const UnitResultVec *units)

@@ -7,6 +7,9 @@
 /* The units that read a file which the patch touches. */
 UnitResultVec affected_units(Refactoring *r);
 
+/* The units that read any of these files, each once. */
+UnitResultVec units_reading(Refactoring *r, const NameVec *files);
+
 /* Those of the units that the patch does not delete. Refuses if one could not be analysed. */
 UnitResultVec comparable_units(Refactoring *r, const UnitResultVec *units);
 

@@ -5,6 +5,8 @@
 
 #include "base/hash.h"
 
+#include <string.h>
+
 /* A declaration, or a use of something that has none. */
 static bool is_anchor(const Occurrence *occurrence)
 {
@@ -18,6 +20,24 @@ static bool is_anchor(const Occurrence *occurrence)
 	        (!occurrence->declaration.file && occurrence->kind != KIND_FIELD));
 }
 
+/* Whether two pieces stand amid the same text in their names. */
+static bool pasted_alike(const Occurrence *a, const Occurrence *b)
+{
+	return a->piece_at == b->piece_at && strncmp(a->name->text, b->name->text, a->piece_at) == 0 &&
+	       strcmp(a->name->text + a->piece_at + a->piece->length,
+	              b->name->text + b->piece_at + b->piece->length) == 0;
+}
+
+/* One token can declare several names, as itself and pasted. The higher this is, the surer that
+ * two of them correspond. */
+static int likeness(const Occurrence *before, const Occurrence *after)
+{
+	bool same_form = !before->piece == !after->piece;
+	return 8 * (before->name == after->name) + 4 * same_form +
+	       2 * (same_form && before->piece && pasted_alike(before, after)) +
+	       cond_overlaps(before->cond, after->cond);
+}
+
 static const Occurrence *find_origin(const Comparison *c, const OccurrenceVec *candidates,
                                      const Occurrence *after)
 {
@@ -27,8 +47,7 @@ static const Occurrence *find_origin(const Comparison *c, const OccurrenceVec *c
 		if (site_equals(before->site, origin) && is_anchor(before) &&
 		    occurrence_space(before) == occurrence_space(after) &&
 		    comparison_same_token(c, before, after) &&
-		    (!found || before->name == after->name ||
-		     (found->name != after->name && cond_overlaps(before->cond, after->cond))))
+		    (!found || likeness(before, after) >= likeness(found, after)))
 			found = before;
 	return found;
 }

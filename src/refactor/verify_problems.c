@@ -50,8 +50,19 @@ void compare_problems(Comparison *c)
 {
 	const Findings *before = repo_details(c->r->repo, c->before);
 	const Findings *after = repo_details(c->repo_after, c->after);
-	vec_each (problem, &after->problems)
-		compare_problem(c, &before->problems, problem);
+	Map by_site = {0}; /* a unit of Linux has thousands */
+	vec_each (problem, &before->problems) {
+		ProblemVec *there = map_get(&by_site, site_key(problem->site));
+		if (!there)
+			map_put(&by_site, site_key(problem->site), there = NEW(ProblemVec));
+		vec_push(there, *problem);
+	}
+	vec_each (problem, &after->problems) {
+		Site origin = problem->site.file ? patch_origin(&c->r->patch, problem->site) : NO_SITE;
+		const ProblemVec *known =
+			origin.file ? map_get(&by_site, site_key(origin)) : &before->problems;
+		compare_problem(c, known ? known : &(ProblemVec){0}, problem);
+	}
 	vec_each (inclusion, &after->missing)
 		compare_missing(c, &before->missing, inclusion);
 
