@@ -332,11 +332,16 @@ static bool restart(List *list, Thread thread)
 	return true;
 }
 
-/* Whether a thread of file scope has anything to read. It ends once all others have. */
+/* Whether a thread of file scope has anything to read now. More tokens may have come since it was
+ * queued, and may yet come while another is behind it. So it ends only once all others have. */
 static bool starts_item(List *list, Thread *thread)
 {
 	Parser *p = list->p;
-	thread->at = next_present(p, thread->at, thread->cond); /* more tokens may have come */
+	thread->at = next_present(p, thread->at, thread->cond);
+	if (list->waiting.count && vec_last(&list->waiting).at < thread->at) {
+		add_thread(list, *thread, true);
+		return false;
+	}
 	if (thread->at != p->item_start) {
 		p->item_start = p->furthest = thread->at;
 		p->work = 0;

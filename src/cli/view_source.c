@@ -66,33 +66,47 @@ static bool is_on_disk(const Session *session, const Source *source, const Text 
 	       memcmp(text_string(&stored), text_string(&bytes), bytes.length) == 0;
 }
 
+static bool prints_back(Session *session, const Claims *claims, const Name *file)
+{
+	const LexedFile *lexed = project_lexed(session->project, file);
+	Text text = {0};
+	const Lexeme *lost = lexed ? print_source(claims, lexed, &text) : NULL;
+	if (lost)
+		report_loss(session, lost);
+	else if (!lexed || !is_on_disk(session, lexed->source, &text))
+		diagnose(&session->diagnostics, SEVERITY_ERROR, (Site){file, 0},
+		         "what is printed differs from the file");
+	else
+		return true;
+	return false;
+}
+
+static NameVec find_inexact(void *session, const Tree *tree, const NameVec *files)
+{
+	const Claims *claims = claims_of(tree);
+	NameVec inexact = {0};
+	vec_each (file, files)
+		if (!prints_back(session, claims, *file))
+			vec_push(&inexact, *file);
+	return inexact;
+}
+
 static NameVec check_files(void *context, const Tree *tree, const NameVec *files)
 {
 	Tally *tally = context;
-	Session *session = tally->session;
-	const Claims *claims = claims_of(tree);
-	vec_each (file, files) {
-		const LexedFile *lexed = project_lexed(session->project, *file);
-		Text text = {0};
-		const Lexeme *lost = lexed ? print_source(claims, lexed, &text) : NULL;
-		if (lost)
-			report_loss(session, lost);
-		else if (!lexed || !is_on_disk(session, lexed->source, &text))
-			diagnose(&session->diagnostics, SEVERITY_ERROR, (Site){*file, 0},
-			         "what is printed differs from the file");
-		else
-			tally->exact++;
-	}
+	tally->exact += files->count - find_inexact(tally->session, tree, files).count;
 	return (NameVec){0};
 }
 
 Status view_all_sources(Session *session)
 {
-	Tally tally = {session, 0};
 	NameVec files = survey_files(session->repo);
 	if (repo_interrupted(session->repo))
 		return STATUS_FAILED;
-	NameVec unread = survey_trees(session->repo, &files, check_files, &tally);
+	/* What the workers do not pass is checked again here, where its errors can be reported. */
+	NameVec left = survey_sift(session->repo, &files, find_inexact, session);
+	Tally tally = {session, files.count - left.count};
+	NameVec unread = survey_trees(session->repo, &left, check_files, &tally);
 	vec_each (file, &unread) {
 		const Tree *tree = repo_tree(session->repo, project_unit(session->project, *file), *file);
 		if (tree)

@@ -4,20 +4,15 @@
  * So a short list of units is begun in this process, and goes to workers only if it turns out to
  * take long; they then inherit the headers that have been read. */
 #include "repo/index_private.h"
-#include "repo/workers.h"
+#include "repo/unit_budget.h"
 
-#include <sys/resource.h>
 #include <time.h>
 
 enum {
 	SMALL_PROJECT_UNITS = 64,
 	OWN_WORK_MS = 500, /* of CPU time, before a short list goes to workers */
 	FLUSH_EVERY_MS = 5000,
-	UNIT_SECONDS = 60,
 };
-
-static const size_t unit_memory = (size_t)4 << 30;
-static const size_t worn_memory = (size_t)2 << 30;
 
 typedef struct {
 	Index *index;
@@ -25,7 +20,7 @@ typedef struct {
 	size_t count, done;
 	size_t first; /* the task that the workers know as 0 */
 	int64_t flushed_at;
-	size_t memory_at_start; /* in a worker */
+	Wear wear;
 } Batch;
 
 static int64_t milliseconds(clockid_t clock)
@@ -130,21 +125,12 @@ static void receive_diagnostics(WireIn *in, Diagnostics *list)
 	}
 }
 
-/* Covers the collector's heap, the names and the conditions, and unlike memory_in_use() does not
- * visit every block. */
-static size_t memory_held(void)
-{
-	struct rusage usage;
-	return getrusage(RUSAGE_SELF, &usage) == 0 ? (size_t)usage.ru_maxrss << 10 : memory_in_use();
-}
-
 static WorkerState analyse_in_worker(void *context, size_t number, WireOut *answer)
 {
 	Batch *batch = context;
 	Shelf *shelf = batch->index->shelf;
 	Project *project = batch->index->project;
-	if (!batch->memory_at_start)
-		batch->memory_at_start = memory_held();
+	wear_begin(&batch->wear);
 	size_t reported = shelf->diagnostics->count;
 	const UnitResult *result =
 		analyser_run(shelf->analyser, project, batch->tasks[batch->first + number].unit);
@@ -152,9 +138,7 @@ static WorkerState analyse_in_worker(void *context, size_t number, WireOut *answ
 		return WORKER_OVERFLOW;
 	shelf_send(shelf, project, result, answer);
 	send_diagnostics(answer, shelf->diagnostics, reported);
-	bool worn = memory_held() > batch->memory_at_start + worn_memory ||
-	            cond_nodes_in_use() > COND_NODE_LIMIT / 2;
-	return worn ? WORKER_WORN : WORKER_FIT;
+	return wear_state(&batch->wear);
 }
 
 static void take_failure(void *context, size_t number, const char *reason)
@@ -185,7 +169,7 @@ static bool analyse_in_workers(Batch *batch, unsigned jobs)
 		.context = batch,
 		.count = count,
 		.workers = count < jobs ? (unsigned)count : jobs,
-		.budget = {UNIT_SECONDS, unit_memory},
+		.budget = unit_budget,
 		.run = analyse_in_worker,
 		.done = take_answer,
 		.failed = take_failure,

@@ -13,6 +13,10 @@ typedef NameVec (*SurveyVisit)(void *context, const Tree *tree, const NameVec *f
 /* Visits an outline of each of the files. Returns those for which none was found or taken. */
 NameVec survey_trees(Repo *repo, const NameVec *files, SurveyVisit visit, void *context);
 
+/* The same in worker processes, with one try for each file. Only the result of a visit has effect,
+ * and the files of a worker that fails are among those returned. */
+NameVec survey_sift(Repo *repo, const NameVec *files, SurveyVisit visit, void *context);
+
 /* A unit in which the file can be looked at: its own, or the first that reads it. */
 const Unit *survey_unit(Repo *repo, const Name *file);
 

@@ -172,9 +172,11 @@ static const char *describe_end(const Work *work, int status)
 static void lose(const Work *work, Worker *worker, const char *reason)
 {
 	int status = stop(worker);
-	if (worker->fresh)
-		work->failed(work->context, release_task(worker),
-		             reason ? reason : describe_end(work, status));
+	if (!worker->fresh)
+		return;
+	size_t task = release_task(worker);
+	if (work->failed)
+		work->failed(work->context, task, reason ? reason : describe_end(work, status));
 }
 
 static bool receive_answer(Crew *crew, const Worker *worker, Reply *reply)
@@ -250,7 +252,7 @@ bool workers_run(const Work *work)
 	struct pollfd *polled = memory_alloc_plain(work->workers * sizeof *polled);
 	bool wanted = true;
 	while (wanted && listen_once(&crew, polled))
-		wanted = work->proceed(work->context);
+		wanted = !work->proceed || work->proceed(work->context);
 	for (unsigned i = 0; i < work->workers; i++)
 		if (crew.workers[i].process)
 			stop(&crew.workers[i]);

@@ -24,11 +24,12 @@ typedef struct {
 	/* In a worker, which has a copy of the parent's memory as it was when the worker started. */
 	WorkerState (*run)(void *context, size_t task, WireOut *answer);
 
-	/* In the parent: one of these for each task. An answer is valid during the call. */
+	/* In the parent: one of these for each task. An answer is valid during the call. `failed` may
+	 * be NULL. */
 	void (*done)(void *context, size_t task, WireIn *answer);
 	void (*failed)(void *context, size_t task, const char *reason);
 
-	/* In the parent, at least several times a second. False stops the work. */
+	/* In the parent, at least several times a second. False stops the work. May be NULL. */
 	bool (*proceed)(void *context);
 } Work;
 
