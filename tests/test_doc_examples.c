@@ -1,7 +1,7 @@
-/* Runs every example of doc/refactorings. An example is a `console` block and the `diff` block
- * after it, which holds whole files as a .case does. The command is run with --write if the diff
- * changes anything, and each further line of the console block must be part of a line that it
- * prints. */
+/* Runs every example of the README and doc/refactorings. An example is a `console` block and the
+ * `diff` block after it, which holds whole files as a .case does. The command is run with --write
+ * if the diff changes anything, and each further line of the console block must be part of a line
+ * that it prints. */
 #include "case.h"
 
 #include <string.h>
@@ -14,6 +14,15 @@ typedef struct {
 } Example;
 
 typedef VEC(Example) ExampleVec;
+
+/* The README shows a diff as crefact prints it. */
+static void add_diff_line(Text *files, const char *line)
+{
+	if (string_starts(line, "--- a/"))
+		text_format(files, "--- %s\n", line + strlen("--- a/"));
+	else if (!string_starts(line, "+++ b/") && !string_starts(line, "@@ "))
+		text_format(files, "%s\n", line);
+}
 
 static void read_examples(const char *page, const char *text, ExampleVec *examples)
 {
@@ -29,7 +38,7 @@ static void read_examples(const char *page, const char *text, ExampleVec *exampl
 		} else if (block == IN_CONSOLE) {
 			vec_push(&vec_last(examples).printed, line);
 		} else if (block == IN_DIFF) {
-			text_format(&vec_last(examples).files, "%s\n", line);
+			add_diff_line(&vec_last(examples).files, line);
 		} else if (block == IN_PROSE && string_starts(line, "```")) {
 			block = awaits_diff && string_equals(line, "```diff") ? IN_DIFF : IN_OTHER;
 			awaits_diff = string_equals(line, "```console");
@@ -92,9 +101,11 @@ TEST(every_example_holds)
 	const char *folder = source_path("doc/refactorings");
 	StringVec pages = find_files(folder, "*.md");
 	ExampleVec examples = {0};
+	read_examples("README.md", read_file(source_path("."), "README.md"), &examples);
+	size_t in_readme = examples.count;
 	vec_each (page, &pages)
 		read_examples(*page, read_file(folder, *page), &examples);
-	assert_true(examples.count > 0);
+	assert_true(in_readme > 0 && examples.count > in_readme);
 
 	const ProcessResult *results = run_jobs(examples.count, run_example, examples.items);
 	size_t failures = 0;
