@@ -298,14 +298,14 @@ static bool write_declarator(const Naming *n, const Node *item)
 	const Node *statement = anchor_statement(&n->anchor);
 	Span specifiers = node_span(n->tree, statement->declaration.specifiers);
 	const Token *first = &n->tree->tokens.items[item->first];
-	TypeText type = n->types.items[0].text;
-	if (n->types.count != 1 || !specifiers.file || first->context ||
+	const TypeText *type = n->types.count == 1 ? &n->types.items[0].text : NULL;
+	if (!type || !specifiers.file || first->context ||
 	    layout_cut_conditional(r, (Span){n->range.file, first->lexeme->offset, n->range.end}) ||
-	    !string_equals(span_text(r, specifiers), type.specifiers))
+	    !string_equals(span_text(r, specifiers), type->specifiers))
 		return cannot(n, item, item->cond,
 		              "it needs a variable of this declaration, and has another type; split the "
 		              "declaration first");
-	const char *declarator = type_text_declare(type, n->name->text) + strlen(type.specifiers);
+	const char *declarator = type_text_declare(*type, n->name->text) + strlen(type->specifiers);
 	return require_free_name(n, anchor_block(&n->anchor) ? anchor_block(&n->anchor) : statement) &&
 	       edit(r, span_at(n->range.file, first->lexeme->offset),
 	            snippet_join("%$, ", declarator + strspn(declarator, " "), initial_value(n))) &&
